@@ -1,0 +1,134 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The chip's address map, as offsets into BAR0 (docs/hardware/core-and-encoder.md, sections 1-5).
+ * Constants only: this folder is all that the driver and the virtual card have in common. */
+#pragma once
+
+enum {
+  CX_PCI_VENDOR = 0x4444,
+  CX_PCI_DEVICE_CX23415 = 0x0803,
+  CX_PCI_DEVICE_CX23416 = 0x0016,
+};
+
+enum {
+  CX_BAR_SIZE = 0x04000000,
+  CX_ENCODER_MEMORY = 0x00000000,
+  CX_DECODER_MEMORY = 0x01000000,
+  CX_MEMORY_SIZE = 0x00800000, /* of each */
+  CX_REGISTERS = 0x02000000,
+  CX_REGISTERS_SIZE = 0x00010000,
+};
+
+#define CX_REG(offset) (CX_REGISTERS + (offset))
+
+enum {
+  CX_REG_DMA_START = CX_REG (0x0000),
+  CX_REG_DMA_STATUS = CX_REG (0x0004),
+  CX_REG_DMA_LIST_TO_CARD = CX_REG (0x0008),
+  CX_REG_DMA_LIST_TO_HOST = CX_REG (0x000C),
+  CX_REG_DMA_ENABLE = CX_REG (0x0010),
+  CX_REG_IRQ_STATUS = CX_REG (0x0040),
+  CX_REG_IRQ_SET = CX_REG (0x0044),
+  CX_REG_IRQ_MASK = CX_REG (0x0048),
+  CX_REG_ENCODER_SDRAM_REFRESH = CX_REG (0x07F8),
+  CX_REG_ENCODER_SDRAM_PRECHARGE = CX_REG (0x07FC),
+  CX_REG_FIELD1_LUMA = CX_REG (0x082C),
+  CX_REG_FIELD1_CHROMA = CX_REG (0x0830),
+  CX_REG_FIELD2_LUMA = CX_REG (0x0834),
+  CX_REG_FIELD2_CHROMA = CX_REG (0x0838),
+  CX_REG_DECODER_SDRAM_REFRESH = CX_REG (0x08F8),
+  CX_REG_DECODER_SDRAM_PRECHARGE = CX_REG (0x08FC),
+  CX_REG_DISPLAY_ENABLE = CX_REG (0x2800),
+  CX_REG_DISPLAY_MODE = CX_REG (0x2878),
+  CX_REG_VIDEO_BLANK = CX_REG (0x2898),
+  CX_REG_DISPLAY_POSITION = CX_REG (0x28C0),
+  CX_REG_OSD_MODE = CX_REG (0x2A00),
+  CX_REG_OSD_TOP_LEFT = CX_REG (0x2A04),
+  CX_REG_OSD_BOTTOM_RIGHT = CX_REG (0x2A08),
+  CX_REG_OSD_PAN = CX_REG (0x2A0C),
+  CX_REG_OSD_PALETTE_INDEX = CX_REG (0x2A30),
+  CX_REG_OSD_PALETTE_COLOUR = CX_REG (0x2A34),
+  CX_REG_AUDIO_OUTPUT = CX_REG (0x2D00),
+  CX_REG_I2C_DRIVE_SCL = CX_REG (0x7000),
+  CX_REG_I2C_DRIVE_SDA = CX_REG (0x7004),
+  CX_REG_I2C_SENSE_SCL = CX_REG (0x7008),
+  CX_REG_I2C_SENSE_SDA = CX_REG (0x700C),
+  CX_REG_GPIO_IN = CX_REG (0x9008),
+  CX_REG_GPIO_OUT = CX_REG (0x900C),
+  CX_REG_GPIO_DIRECTION = CX_REG (0x9020),
+  CX_REG_SPU_CONTROL = CX_REG (0x9050),
+  CX_REG_BLOCK_RESET = CX_REG (0x9054),
+  CX_REG_VPU_CONTROL = CX_REG (0x9058),
+  CX_REG_APU_COMMAND = CX_REG (0xA064),
+};
+
+#define CX_IRQ_CHUNK_READY (1u << 31)
+#define CX_IRQ_END_OF_STREAM (1u << 30)
+#define CX_IRQ_VBI_READY (1u << 29)
+#define CX_IRQ_INPUT_RESET (1u << 28)
+#define CX_IRQ_DMA_TO_HOST_DONE (1u << 27)
+#define CX_IRQ_PIO_DONE (1u << 25)
+#define CX_IRQ_AUDIO_MODE (1u << 24)
+#define CX_IRQ_DECODER_REQUEST (1u << 22)
+#define CX_IRQ_DECODER_VBI (1u << 19)
+#define CX_IRQ_DMA_ERROR (1u << 18)
+#define CX_IRQ_DMA_TO_CARD_DONE (1u << 16)
+#define CX_IRQ_VSYNC (1u << 10)
+
+/* Bits of CX_REG_DMA_START, and the done bits of CX_REG_DMA_STATUS. */
+enum {
+  CX_DMA_TO_CARD = 1 << 0,
+  CX_DMA_TO_HOST = 1 << 1,
+};
+
+/* The other bits of CX_REG_DMA_STATUS. */
+enum {
+  CX_DMA_TO_CARD_ERROR = 1 << 2,
+  CX_DMA_TO_HOST_ERROR = 1 << 3,
+  CX_DMA_LIST_ERROR = 1 << 4,
+};
+
+/* A list element is three little-endian words: source, destination, count. */
+#define CX_DMA_ELEMENT_SIZE 12u
+#define CX_DMA_COUNT_MASK 0x3FFFFu
+#define CX_DMA_LAST_ELEMENT (1u << 31)
+
+#define CX_MAILBOX_SIGNATURE \
+  { \
+    0x12345678, 0x34567812, 0x56781234, 0x78123456 \
+  }
+
+enum {
+  CX_MAILBOX_SEARCH_STEP = 256,
+  CX_MAILBOX_FIRST_SLOT = 16, /* from the signature */
+  CX_MAILBOX_SLOT_SIZE = 80,
+  CX_MAILBOX_SLOTS = 20,
+  CX_MAILBOX_WORDS = 16,
+  CX_MAILBOX_DMA_RESULT_SLOT = 8,
+  CX_MAILBOX_TRANSFER_SLOT = 9,
+};
+
+/* Offsets within a slot. */
+enum {
+  CX_SLOT_FLAGS = 0,
+  CX_SLOT_COMMAND = 4,
+  CX_SLOT_RETURN_CODE = 8,
+  CX_SLOT_TIMEOUT = 12,
+  CX_SLOT_DATA = 16,
+};
+
+enum {
+  CX_SLOT_TAKEN = 1 << 0,
+  CX_SLOT_READY = 1 << 1,
+  CX_SLOT_DONE = 1 << 2,
+};
+
+#define CX_ENCODER_FIRMWARE_FILE "v4l-cx2341x-enc.fw"
+#define CX_DECODER_FIRMWARE_FILE "v4l-cx2341x-dec.fw"
+#define CX_INIT_CLIP_FILE "v4l-cx2341x-init.mpg"
+#define CX_SOUND_FIRMWARE_FILE "v4l-cx25840.fw"
+
+enum {
+  CX_ENCODER_FIRMWARE_SIZE = 376836,
+  CX_DECODER_FIRMWARE_SIZE = 262144,
+  CX_INIT_CLIP_SIZE = 155648,
+};
