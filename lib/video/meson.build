@@ -1,0 +1,2 @@
+lib_sources += files('tile-kernels.c', 'tiles.c')
+lib_headers += 'picture.h'

@@ -1,0 +1,1 @@
+programs += {'tiles': {'dependencies': internal_dep}}
