@@ -1,0 +1,1 @@
+lib_sources += files('cards.c', 'locate.c', 'system.c')
