@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The options of a `virtual:` device string. */
+#pragma once
+
+#include "virtual/card.h"
+
+#define VC_ERROR (g_quark_from_static_string (CX_ERROR_DOMAIN_NAME)) /* codes: Cx2341xError */
+
+#define VC_SPEED_MAX 0.0
+
+/* Strings are NULL until given, and never change afterwards. */
+typedef struct {
+  gchar *board;
+  gchar *input;
+  gchar *output;
+  gchar *replay;
+  gchar *received;
+  gchar *fault;
+  gchar *trace;
+  gchar *stats;
+  gchar *chips;
+  gboolean loop;
+  gdouble speed;
+} VcOptions;
+
+void vc_options_init (VcOptions *options);
+void vc_options_clear (VcOptions *options);
+/* Checks the names and values in `table`, and takes them over if all are good. Opens no file. */
+gboolean vc_options_add (VcOptions *options, GHashTable *table, GError **error);
