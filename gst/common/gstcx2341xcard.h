@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cx2341x/device.h>
+#include <gio/gio.h>
 #include <gst/gst.h>
 
 /* Property ids that this helper takes; an element's own start at GST_CX2341X_PROP_FIRST_FREE. */
@@ -40,7 +41,7 @@ GstStateChangeReturn gst_cx2341x_card_change_state (
 /* A reference to the device for any thread, or NULL in the NULL state. */
 Cx2341xDevice *gst_cx2341x_card_ref_device (GstCx2341xCard *card);
 
-/* Posts `error` as an element error, unless one has been posted since READY to PAUSED, and returns
- * GST_FLOW_ERROR. A cancelled wait posts nothing and gives GST_FLOW_FLUSHING. */
+/* Posts `error` as an element error, unless one has been posted since it was last in READY, and
+ * returns GST_FLOW_ERROR. A cancelled wait posts nothing and gives GST_FLOW_FLUSHING. */
 GstFlowReturn gst_cx2341x_card_fail (GstCx2341xCard *card, const GError *error);
 void gst_cx2341x_card_warn (GstCx2341xCard *card, const GError *error);

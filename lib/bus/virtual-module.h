@@ -4,20 +4,14 @@
 
 #include "bus/bus.h"
 
+#include <cx2341x/monitor.h>
+
 #define CX_VIRTUAL_MODULE_FILE "cx2341x-virtual.so"
 #define CX_VIRTUAL_MODULE_SYMBOL "cx2341x_virtual_module"
 #define CX_VIRTUAL_MODULE_ABI 1
 
-/* One frame of what the TV shows, lent for the length of the call. */
-typedef struct {
-  gint width;
-  gint height;
-  const guint8 *planes[3]; /* Y, Cb, Cr; BT.601, 4:4:4, stride = width */
-  gboolean widescreen;
-} CxTvFrame;
-
-/* Runs on the card's thread, must not block and must not call into the card. */
-typedef void (*CxTvFunc) (const CxTvFrame *frame, gpointer user_data);
+typedef Cx2341xTvFrame CxTvFrame;
+typedef Cx2341xTvFunc CxTvFunc;
 
 /* Options map names to values, with escapes undone and `id` taken out. The module does not link
  * to libcx2341x, so it makes the error quark from CX_ERROR_DOMAIN_NAME. */

@@ -36,3 +36,10 @@ gint64 test_read_stat (const gchar *path, const gchar *name);
 /* The folder of real sample files ($CX2341X_TEST_SAMPLES), or NULL. Register cases that need it
  * only when it is there. */
 const gchar *test_samples_dir (void);
+
+/* In a variadic function: declares the string `name`, printed from `format` and the arguments. */
+#define TEST_FORMAT(name, format) \
+  va_list arguments; \
+  va_start (arguments, format); \
+  g_autofree gchar *name = g_strdup_vprintf (format, arguments); \
+  va_end (arguments)
