@@ -30,7 +30,7 @@ const VcBoardIdentity *vc_board_find (const gchar *name);
 /* "pvr150, pvr250, ...", for messages. Free it. */
 gchar *vc_board_list_names (void);
 
-/* Called from within vc_board_write(), with one line of text and no newline. */
+/* Called from within vc_board_write(), with one line of text and no newline. May be NULL. */
 typedef struct {
   void (*trace) (gpointer user_data, const gchar *line); /* "i2c-write 0x21 saa7115 87 01" */
   void (*violation) (gpointer user_data, const gchar *line);
@@ -60,7 +60,8 @@ typedef struct {
 
 void vc_board_set_line_data (VcBoard *self, const VcLineData *data);
 
-/* Every register that has been written, as sorted lines of "CHIP 0xREGISTER 0xVALUE". Free it. */
+/* Every register that has been written, chip by chip: lines of "CHIP 0xREGISTER 0xVALUE". Free it.
+ */
 gchar *vc_board_dump (const VcBoard *self);
 
 /* ---- What the chips, as they are set up now, make of the signal ---- */
@@ -148,7 +149,7 @@ typedef struct {
 void vc_board_mark_picture (const VcVideoInput *video, const VcBoardPicture *picture);
 
 /* Turns the source's picture into the digitiser's, in place: picture controls, or black, snow or a
- * torn and rolling picture, which `frame_number` animates. Free for a good picture at defaults. */
+ * torn picture, which `frame_number` animates. Free for a good picture at defaults. */
 void vc_board_digitise_picture (
     const VcVideoInput *video, const VcBoardPicture *picture, guint64 frame_number);
 

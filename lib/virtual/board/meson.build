@@ -1,1 +1,17 @@
-board_sources = []
+board_sources = files(
+  'board.c',
+  'catalogue.c',
+  'chip.c',
+  'cx2584x.c',
+  'eeprom.c',
+  'effects.c',
+  'i2c.c',
+  'msp4400.c',
+  'saa7115.c',
+  'saa712x.c',
+  'signal-path.c',
+  'tda9887.c',
+  'tea5767.c',
+  'tuner.c',
+  'wm8775.c',
+)
