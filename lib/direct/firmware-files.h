@@ -7,3 +7,18 @@
 /* The checked image for one of the CX_..._FILE names: the bus's own if it brings any, else the
  * installed file. CX2341X_ERROR_NOT_FOUND if there is none, CX2341X_ERROR_FIRMWARE if it is bad. */
 GBytes *cx_firmware_load (CxBus *bus, const gchar *file_name, GError **error);
+
+/* The installed file, unpacked and checked. `path`, if given, is set whenever a file was found. */
+GBytes *cx_firmware_load_installed (const gchar *file_name, gchar **path, GError **error);
+
+typedef struct {
+  const gchar *file_name;
+  const gchar *purpose; /* for people */
+  gsize size;           /* 0: versions differ in size */
+  const guint8 *magic;  /* the first CX_FIRMWARE_MAGIC_SIZE bytes, if they are known */
+} CxFirmwareType;
+
+#define CX_FIRMWARE_MAGIC_SIZE 8
+
+/* Every image that some board needs, ended by an empty element. */
+extern const CxFirmwareType cx_firmware_types[];

@@ -16,6 +16,10 @@ typedef enum {
   CX_DIGITISER_CX2584X,
 } CxDigitiser;
 
+/* The likeliest name of a card, from its PCI ids alone. */
+const gchar *cx_board_guess_name (
+    guint16 device_id, guint16 subsystem_vendor, guint16 subsystem_device);
+
 /* Sets up GPIO, reads the EEPROM and finds the chips; needs no firmware. Fills in `info`: the name,
  * the lists, and the capabilities CAPTURE_VBI, TUNE, RADIO, DECODE and OSD as the board has them.
  */
@@ -28,7 +32,8 @@ CxDigitiser cx_board_get_digitiser (const CxBoard *self);
  * frequency. The TV encoder stays off. */
 gboolean cx_board_start (CxBoard *self, GError **error);
 
-/* All controls but the two audio modes, which are the decoder's. NORM resets the picture size. */
+/* All controls but the two audio modes, which are the decoder's. NORM resets the picture size and
+ * leaves OUTPUT_NORM alone. A change of station may wait a second for the sound to be detected. */
 gboolean cx_board_get_control (CxBoard *self, Cx2341xControl control, gint *value, GError **error);
 gboolean cx_board_set_control (CxBoard *self, Cx2341xControl control, gint value, GError **error);
 
