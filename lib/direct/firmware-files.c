@@ -94,8 +94,8 @@ find_file (const gchar *file_name, UnpackFunc *unpack)
 
   for (guint i = 0; i < folders->len; i++) {
     for (gsize k = 0; k < G_N_ELEMENTS (packings); k++) {
-      g_autofree gchar *path = g_strconcat (
-          g_ptr_array_index (folders, i), "/", file_name, packings[k].suffix, NULL);
+      g_autofree gchar *path =
+          g_strconcat (g_ptr_array_index (folders, i), "/", file_name, packings[k].suffix, NULL);
 
       *unpack = packings[k].unpack;
       if (g_file_test (path, G_FILE_TEST_IS_REGULAR))

@@ -79,7 +79,7 @@ struct CxChipDriver {
   const gchar *name;
   guint8 address;
   gboolean optional; /* the board does without it if nothing answers */
-  gsize size; /* of its structure, if that is more than a CxChip */
+  gsize size;        /* of its structure, if that is more than a CxChip */
 
   /* Identifies the chip. */
   gboolean (*probe) (CxChip *chip, GError **error);

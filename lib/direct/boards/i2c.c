@@ -166,7 +166,8 @@ deliver (CxI2c *self, const Message *message, gint attempts)
     }
     if (!is_free || self->stalled) {
       g_set_error (&self->error, CX2341X_ERROR, CX2341X_ERROR_IO,
-          "A chip holds the %s line of the card's I2C bus low. Switch the computer off and on again.",
+          "A chip holds the %s line of the card's I2C bus low. Switch the computer off and on "
+          "again.",
           self->stalled ? "clock" : "data");
     } else if (done) {
       return TRUE;

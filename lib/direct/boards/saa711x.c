@@ -87,9 +87,9 @@ static const CxRegisterRun fixed_setup[] = {
 };
 
 static const CxRegisterRun fixed_setup_7115[] = {
-  CX_RUN (0x1A, 0x77, 0x42, 0xA9, 0x01), /* colour killer, VCR detection, comb filter */
-  CX_RUN (0x81, 0x01),                   /* source of the vertical sync */
-  CX_RUN (0xF2, 0x50, 0x46, 0x00),       /* second PLL */
+  CX_RUN (0x1A, 0x77, 0x42, 0xA9, 0x01),       /* colour killer, VCR detection, comb filter */
+  CX_RUN (0x81, 0x01),                         /* source of the vertical sync */
+  CX_RUN (0xF2, 0x50, 0x46, 0x00),             /* second PLL */
   CX_RUN (0xF7, 0x4B, 0x00, 0x4B, 0x00, 0x4B), /* pulse generator */
   CX_RUN (0xFF, 0x88),
   { 0 },

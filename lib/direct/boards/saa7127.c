@@ -160,7 +160,8 @@ put_wss (const CxChip *chip, const Cx2341xVbiLine *line, gboolean enabled)
   /* A TV keeps the last format it was told, so at 50 Hz the service ends by announcing 4:3. */
   if (enabled || cx2341x_norm_is_50hz (chip->state->output_norm)) {
     cx_i2c_set (&chip->client, REG_WSS_LOW, enabled ? line->data[0] : WSS_4_3);
-    cx_i2c_set (&chip->client, REG_WSS_HIGH, SERVICE_ENABLED | (enabled ? line->data[1] & 0x3F : 0));
+    cx_i2c_set (
+        &chip->client, REG_WSS_HIGH, SERVICE_ENABLED | (enabled ? line->data[1] & 0x3F : 0));
   } else {
     cx_i2c_set (&chip->client, REG_WSS_HIGH, 0);
   }

@@ -24,7 +24,8 @@ static void
 update (CxChip *chip, CxChanges changes)
 {
   const CxBoardState *state = chip->state;
-  const gint divider = (4 * state->fm_frequency + OSCILLATOR_OFFSET + REFERENCE_HZ / 2) / REFERENCE_HZ;
+  const gint divider =
+      (4 * state->fm_frequency + OSCILLATOR_OFFSET + REFERENCE_HZ / 2) / REFERENCE_HZ;
 
   if (changes & (CX_CHANGE_RADIO | (state->radio ? CX_CHANGE_FREQUENCY : 0))) {
     cx_i2c_write (&chip->client,
