@@ -8,7 +8,7 @@
  * picture's source; what the card refuses is posted as a warning. */
 #pragma once
 
-#include "../common/gstcx2341xcard.h"
+#include "common/gstcx2341xcard.h"
 
 /* This helper's property ids start here, above any element's own. */
 #define GST_CX2341X_SIGNAL_FIRST_PROP 1000

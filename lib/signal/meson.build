@@ -1,0 +1,2 @@
+lib_sources += files('channels.c', 'names.c')
+lib_headers += 'signal.h'
