@@ -1,1 +1,2 @@
+lib_sources += files('direct.c')
 subdir('boards')
