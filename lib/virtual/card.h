@@ -14,7 +14,7 @@ typedef struct {
   /* FALSE if any of the range is not mapped; the card then reports a DMA error. */
   gboolean (*read) (gpointer user_data, guint32 address, void *data, gsize size);
   gboolean (*write) (gpointer user_data, guint32 address, const void *data, gsize size);
-  /* The INTx line has changed. It starts low. Runs on a caller's thread or on the card's. */
+  /* The INTx line has changed. It starts low. Optional; runs on any thread. */
   void (*set_interrupt) (gpointer user_data, gboolean level);
 } VcHost;
 
@@ -29,7 +29,9 @@ void vc_card_free (VcCard *card);
 /* PCI reset: the card returns to its power-on state. Its files, time and counters go on. */
 void vc_card_reset (VcCard *card);
 
-/* Configuration space, 1, 2 or 4 bytes at a time. */
+/* Configuration space, 1, 2 or 4 bytes at a time. BAR0 and DMA work only once it is set up, which
+ * vc_card_enable() does as a host's PCI layer and driver would. */
+void vc_card_enable (VcCard *card);
 guint32 vc_card_config_read (VcCard *card, guint32 offset, guint size);
 void vc_card_config_write (VcCard *card, guint32 offset, guint32 value, guint size);
 
@@ -38,9 +40,11 @@ void vc_card_config_write (VcCard *card, guint32 offset, guint32 value, guint si
 guint64 vc_card_read (VcCard *card, guint32 offset, guint size);
 void vc_card_write (VcCard *card, guint32 offset, guint64 value, guint size);
 
-/* As CxBusOps' now() and delay(). */
+/* As CxBusOps' now(), delay(), wait_interrupt() and wake(). */
 gint64 vc_card_now (VcCard *card);
 void vc_card_delay (VcCard *card, gint64 duration);
+gboolean vc_card_wait_interrupt (VcCard *card, gint64 timeout);
+void vc_card_wake (VcCard *card);
 
 /* As CxVirtualModule's watch_tv(). */
 void vc_card_watch_tv (VcCard *card, CxTvFunc func, gpointer user_data);
@@ -53,3 +57,5 @@ GBytes *vc_firmware_generate (const gchar *file_name);
 
 /* What the module exports. Tests that link the model call it directly. */
 CX2341X_API extern const CxVirtualModule cx2341x_virtual_module;
+/* The card behind a bus that the module has opened. */
+VcCard *vc_bus_get_card (CxBus *bus);

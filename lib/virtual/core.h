@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The inside of the virtual card: what its core offers to its three units (encoder, output, board).
+/* The inside of the virtual card: what its core offers to its two units, encoder and output.
  *
  * One lock guards everything. Every hook and timer function is called with it held, and every
  * function here needs it. Hooks run on the thread of the host that caused them and must be quick;
@@ -45,14 +45,11 @@ struct VcCard {
 
   /* The core's own. */
   GMutex lock;
+  guint signal_losses; /* of VcSignalLoss */
   const VcHost *host;
   gpointer host_data;
   struct VcClock *clock;
-  struct VcPci *pci;
-  struct VcInterrupts *interrupts;
-  struct VcFirmware *firmware;
-  struct VcMailboxes *mailboxes;
-  struct VcDma *dma;
+  struct VcParts *parts;
   struct VcFaults *faults;
   struct VcLog *log;
 };
@@ -71,7 +68,7 @@ typedef struct {
 /* How a unit plugs in. All but create() and destroy() are optional. Addresses are offsets into
  * BAR0. The output unit exists on a CX23415 only. */
 typedef struct {
-  /* Sets the unit's pointer in the card, in its power-on state. The board's is called first. */
+  /* Sets the unit's pointer in the card, in its power-on state. */
   gboolean (*create) (VcCard *card, GError **error);
   /* After create(), and whenever options are added: opens the files that it has not opened yet. */
   gboolean (*configure) (VcCard *card, GError **error);
@@ -102,9 +99,11 @@ typedef struct {
   void (*passthrough) (VcCard *card, const VcAnalogueFrame *frame);
 } VcUnit;
 
-extern const VcUnit vc_board_unit;
 extern const VcUnit vc_encoder_unit;
 extern const VcUnit vc_output_unit;
+
+/* Tells the encoder that the chips around it may have changed. */
+void vc_encoder_board_written (VcCard *card);
 
 /* Memory and registers ************************************************************************/
 
@@ -141,6 +140,8 @@ void vc_mailbox_post (
 /* Runs a descriptor list for the firmware (SCHED_DMA_*), calling transferred() but raising no
  * interrupt. Returns the bits of CX_REG_DMA_STATUS. */
 guint32 vc_dma_run_list (VcCard *card, gboolean to_host, guint32 list_address);
+/* From now on, transfers to the host read from so many bytes below the address they name. */
+void vc_dma_set_lag (VcCard *card, guint32 bytes);
 
 /* Time ****************************************************************************************/
 
@@ -164,7 +165,7 @@ void vc_timer_cancel (VcCard *card, VcTimer *timer);
  * retake the lock. Hooks may run meanwhile, so the work may touch only what they leave alone. */
 void vc_work_begin (VcCard *card);
 void vc_work_end (VcCard *card);
-/* For a hook that must touch such things: returns once no work is under way, which then holds until
+/* For a hook that must touch such things: returns once no timer is running, which then holds until
  * the hook returns. It releases the lock while it waits, so call it first. */
 void vc_work_wait (VcCard *card);
 
@@ -196,6 +197,9 @@ typedef struct {
 VcMoment vc_moment (VcCard *card);
 gint64 vc_elapsed (VcCard *card, VcMoment since);
 
+/* Reports a violation unless about `duration` has passed `since`; `what` names the wait. */
+void vc_expect_wait (VcCard *card, VcMoment since, gint64 duration, const gchar *what);
+
 /* Faults **************************************************************************************/
 
 typedef enum {
@@ -203,6 +207,7 @@ typedef enum {
   VC_FAULT_DMA_ERROR_IRQ,
   VC_FAULT_DMA_OFFSET,
   VC_FAULT_LOST_IRQ,
+  VC_FAULT_LOST_DMA_IRQ,
   VC_FAULT_FIRMWARE_HANG,
   VC_FAULT_NO_SIGNAL,
   VC_FAULT_UNPLUG,
@@ -211,8 +216,18 @@ typedef enum {
   VC_FAULT_KINDS,
 } VcFault;
 
+/* Data has begun to move, so the faults' clock starts. The first DMA transfer says so too. */
+void vc_faults_begin (VcCard *card);
 /* TRUE once for each fault of that kind whose time has come. */
 gboolean vc_fault_take (VcCard *card, VcFault kind);
+
+/* The source's signal is there unless something interrupts it. */
+typedef enum {
+  VC_SIGNAL_FAULT = 1 << 0,
+  VC_SIGNAL_ENDED = 1 << 1,
+} VcSignalLoss;
+
+void vc_set_signal_lost (VcCard *card, VcSignalLoss cause, gboolean lost);
 
 /* Reports *************************************************************************************/
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The two memories of the card. */
-#include "virtual/core.h"
+#include "virtual/parts.h"
 
 guint8 *
 vc_memory (VcCard *card, guint32 address, gsize size)
 {
-  VcProcessor processor = address < CX_DECODER_MEMORY ? VC_ENCODER : VC_DECODER;
-  guint32 offset = address - (processor == VC_ENCODER ? CX_ENCODER_MEMORY : CX_DECODER_MEMORY);
+  VcProcessor processor = vc_processor_at (address);
+  guint32 offset = address - vc_memory_base (processor);
 
   if (!card->memory[processor] || offset > CX_MEMORY_SIZE || size > CX_MEMORY_SIZE - offset)
     return NULL;

@@ -7,7 +7,21 @@ foreach name : ['libavcodec', 'libavformat', 'libavutil', 'libswresample', 'libs
 endforeach
 
 # Each unit's folder adds its own sources.
-virtual_sources = files('memory.c')
+virtual_sources = files(
+  'bar.c',
+  'card.c',
+  'clock.c',
+  'dma.c',
+  'faults.c',
+  'firmware.c',
+  'interrupts.c',
+  'log.c',
+  'mailbox.c',
+  'memory.c',
+  'module.c',
+  'options.c',
+  'pci.c',
+)
 foreach folder : ['board', 'encoder', 'output']
   subdir(folder)
 endforeach
