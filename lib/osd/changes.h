@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finding and listing the bytes that differ between two copies of a picture. */
+#pragma once
+
+#include "device/backend-osd.h"
+
+/* From `start` up to, but without, `end`. */
+typedef struct {
+  gint start;
+  gint end;
+} CxRange;
+
+/* Finds the next stretch after `range` in which `from` differs from `to`, copies it, and leaves it
+ * in `range`; FALSE if there is none. Start from an empty range. Short gaps are bridged. */
+gboolean cx_copy_next_change (guint8 *to, const guint8 *from, gint size, CxRange *range);
+
+/* Makes `size` bytes at `offset` of `memory` equal to `from`, and appends the words that this
+ * changed to `spans`, an array of CxOsdSpan. `offset` and `size` are multiples of 4. */
+void cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from, gint size);
+
+/* Appends one, joining it to the last where they touch. */
+void cx_spans_add (GArray *spans, guint32 offset, guint32 size);
+/* Sorts them, and joins those that touch or overlap. */
+void cx_spans_merge (GArray *spans);

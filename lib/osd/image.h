@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A region's copy of its image. It stays in the caller's format, so that telling what a new image
+ * changes is one comparison of bytes; rows become colours only when they are composed. */
+#pragma once
+
+#include "osd/kernels.h"
+
+#include <cx2341x/osd.h>
+
+typedef struct {
+  Cx2341xPixelFormat format;
+  gint width; /* 0 until there is an image */
+  gint height;
+  gboolean premultiplied;
+  gint stride;
+  guint8 *pixels;
+  guint32 palette[CX_PALETTE_SIZE];
+  guint8 alphas[2]; /* for CX2341X_PIXELS_ARGB1555 */
+} CxImage;
+
+gboolean cx_image_check (const Cx2341xImage *image, GError **error);
+gint cx_pixel_format_get_bits (Cx2341xPixelFormat format);
+/* Bytes of a row, without padding. */
+gint cx_image_get_row_size (const Cx2341xImage *image);
+
+/* Takes on the image's format and size, with its pixels. On failure, nothing changes. */
+gboolean cx_image_replace (CxImage *self, const Cx2341xImage *image, GError **error);
+void cx_image_clear (CxImage *self);
+
+static inline gboolean
+cx_image_is_indexed (const CxImage *self)
+{
+  return self->format >= CX2341X_PIXELS_INDEXED8;
+}
+
+/* These two give part of a row, either in `buffer` or in the image itself. */
+const guint32 *cx_image_get_colours (
+    const CxImage *self, const CxOsdKernels *kernels, gint x, gint y, gint count, guint32 *buffer);
+const guint8 *cx_image_get_indices (
+    const CxImage *self, gint x, gint y, gint count, guint8 *buffer);
+
+guint32 cx_image_get_palette_colour (const CxImage *self, guint8 index);

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The kernels for x86, made from one text at two vector widths. */
+#include "osd/kernels.h"
+
+#ifdef CX_OSD_X86
+#include <immintrin.h>
+
+#define ISA ssse3
+#define Vector __m128i
+#define OP(name) _mm_##name
+#define WHOLE(name) _mm_##name##_si128
+#define EACH_LANE(...) _mm_setr_epi32 (__VA_ARGS__)
+#include "osd/kernels-vector.h"
+
+#define ISA avx2
+#define Vector __m256i
+#define OP(name) _mm256_##name
+#define WHOLE(name) _mm256_##name##_si256
+#define EACH_LANE(...) _mm256_setr_epi32 (__VA_ARGS__, __VA_ARGS__)
+#include "osd/kernels-vector.h" // NOLINT(readability-duplicate-include)
+#endif
