@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "discovery/cards.h"
 
+#include "bus/pci.h"
+#include "chip/registers.h"
+#include "direct/boards/board.h"
 #include "discovery/system.h"
 
 #include <string.h>
+
+#define CAPTURE_JOBS \
+  (CX2341X_CAN_CAPTURE_MPEG | CX2341X_CAN_CAPTURE_YUV | CX2341X_CAN_CAPTURE_PCM | \
+      CX2341X_CAN_CAPTURE_VBI)
 
 /* Linux's names for the nodes that we use, by the driver of their parent device. The other nodes
  * of the related drivers belong to a different chip, or are in formats that only cx18 has. */
@@ -124,15 +131,48 @@ add_node (GPtrArray *cards, const gchar *class_folder, const gchar *node_name)
     return;
   card->nodes[node] = g_strconcat ("/dev/", node_name, NULL);
   card->capabilities |= node_jobs[node];
-  if (!card->id)
+  if (!card->address && node == CX_NODE_MPEG)
     card->id = g_strdup (card->nodes[node]);
 }
 
 static void
-name_card (CxCard *card)
+add_chip (GPtrArray *cards, const CxPciCard *chip)
 {
-  if (!card->name && !card->address)
-    card->name = cx_system_read (card->sysfs_path, "../product");
+  g_autofree gchar *link = cx_system_path ("/sys/bus/pci/devices/%s", chip->address);
+  g_autofree gchar *device_folder = cx_system_resolve (link, NULL);
+  CxCard *card;
+
+  if (!device_folder)
+    return;
+  card = find_or_add_card (cards, device_folder);
+  card->name = g_strdup (
+      cx_board_guess_name (chip->device_id, chip->subsystem_vendor, chip->subsystem_device));
+  if (card->nodes[CX_NODE_MPEG])
+    return;
+  card->capabilities = CAPTURE_JOBS;
+  /* Early PVR-250s have the decoder's chip too, but nothing is connected to its output. */
+  if (chip->device_id == CX_PCI_DEVICE_CX23415 && !strstr (card->name, "PVR-250"))
+    card->capabilities |= node_jobs[CX_NODE_MPEG_OUT];
+}
+
+static guint16
+read_id (const CxCard *card, const gchar *pci_name, const gchar *usb_name)
+{
+  g_autofree gchar *text = cx_system_read (card->sysfs_path, card->address ? pci_name : usb_name);
+
+  return text ? g_ascii_strtoull (text, NULL, 16) : 0;
+}
+
+static void
+identify_card (CxCard *card)
+{
+  card->vendor_id = read_id (card, "vendor", "../idVendor");
+  card->product_id = read_id (card, "device", "../idProduct");
+  if (!card->address) {
+    g_autofree gchar *product = cx_system_read (card->sysfs_path, "../product");
+
+    card->name = product ? g_utf8_make_valid (product, -1) : NULL;
+  }
   if (!card->name)
     card->name = g_strdup_printf ("MPEG-2 encoder (%s)", card->driver);
 }
@@ -157,11 +197,14 @@ cx_cards_scan (void)
   GPtrArray *cards = g_ptr_array_new_with_free_func ((GDestroyNotify) cx_card_free);
   g_autofree gchar *class_folder = cx_system_path ("/sys/class/video4linux");
   g_autoptr (GPtrArray) node_names = cx_system_list (class_folder);
+  g_autoptr (GArray) chips = cx_pci_list_cards ();
 
   for (guint i = 0; i < node_names->len; i++)
     add_node (cards, class_folder, node_names->pdata[i]);
+  for (guint i = 0; i < chips->len; i++)
+    add_chip (cards, &g_array_index (chips, CxPciCard, i));
   for (guint i = 0; i < cards->len; i++)
-    name_card (cards->pdata[i]);
+    identify_card (cards->pdata[i]);
   g_ptr_array_sort (cards, compare_cards);
   return cards;
 }

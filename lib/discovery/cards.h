@@ -8,6 +8,8 @@
 #include <cx2341x/device.h>
 
 #define CX_VFIO_DRIVER "vfio-pci"
+#define CX_JOIN_VIDEO_GROUP \
+  "Join its group with \"sudo usermod -aG video $USER\", then log in again."
 
 /* A card's V4L2 nodes. Those that capture are numbered as CxStream. */
 typedef enum {
@@ -23,11 +25,13 @@ typedef enum {
 } CxNode;
 
 typedef struct {
-  gchar *id;                        /* "pci:0000:04:00.0", or the MPEG node of a USB device */
-  gchar *name;                      /* the best known before the card is opened */
-  gchar *driver;                    /* NULL if it is bound to none */
-  gchar *address;                   /* on the PCI bus; NULL for a USB device */
-  gchar *sysfs_path;                /* of the PCI function or USB interface */
+  gchar *id;         /* "pci:0000:04:00.0", or the MPEG node of a USB device */
+  gchar *name;       /* the best known before the card is opened */
+  gchar *driver;     /* NULL if it is bound to none */
+  gchar *address;    /* on the PCI bus; NULL for a USB device */
+  gchar *sysfs_path; /* of the PCI function or USB interface */
+  guint16 vendor_id;
+  guint16 product_id;
   Cx2341xCapabilities capabilities; /* the jobs it is made for */
   gchar *nodes[CX_NODE_COUNT];      /* "/dev/video0"; NULL where it has none */
 } CxCard;

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "discovery/locate.h"
 
+#include "bus/vfio.h"
+#include "direct/direct.h"
 #include "discovery/cards.h"
 #include "discovery/system.h"
+#include "kernel/kernel.h"
 
 #include <errno.h>
 #include <string.h>
@@ -177,12 +180,15 @@ cx_locate_card (const gchar *name, Cx2341xCapabilities needed, GError **error)
 }
 
 CxBackend *
-cx_open_card (const gchar *id, G_GNUC_UNUSED CxEventSink events, GError **error)
+cx_open_card (const gchar *id, CxEventSink events, GError **error)
 {
   g_autoptr (CxCard) card = find_card (id, 0, error);
+  CxBus *bus;
 
-  if (card)
-    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
-        "This build has no backend for the driver %s.", card->driver);
-  return NULL;
+  if (!card)
+    return NULL;
+  if (!g_str_equal (card->driver, CX_VFIO_DRIVER))
+    return cx_kernel_open (g_steal_pointer (&card), events, error);
+  bus = cx_vfio_open (card->address, error);
+  return bus ? cx_direct_open (bus, events, error) : NULL;
 }

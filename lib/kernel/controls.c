@@ -1,0 +1,442 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "kernel/controls.h"
+
+#include "kernel/display.h"
+#include "kernel/fields.h"
+#include "kernel/node.h"
+#include "kernel/standards.h"
+
+#include <errno.h>
+
+/* Twice the units of a frequency, so that they are whole numbers of Hz. */
+#define DOUBLE_UNIT 125000
+#define DOUBLE_UNIT_LOW 125
+#define UNITY_VOLUME 58880
+
+struct CxKernelControls {
+  GMutex lock;
+  int radio_fd; /* the card receives FM for as long as this is open */
+
+  /* ivtv has one norm for the input and the TV output. While the output has it, these are set. */
+  v4l2_std_id lent_std;   /* the input's own */
+  v4l2_std_id output_std; /* what it was changed to */
+
+  gboolean encoder_muted; /* by the encoder's settings */
+};
+
+/* Controls that are a number on both sides. Drivers differ in their ranges. */
+typedef struct {
+  guint32 id;
+  gint minimum;
+  gint steps; /* 0: as the driver has it, from `minimum` up */
+  const gchar *action;
+} PlainControl;
+
+static const PlainControl plain_controls[] = {
+  [CX2341X_CONTROL_BRIGHTNESS] = { V4L2_CID_BRIGHTNESS, 0, 256, "control the brightness" },
+  [CX2341X_CONTROL_CONTRAST] = { V4L2_CID_CONTRAST, 0, 128, "control the contrast" },
+  [CX2341X_CONTROL_SATURATION] = { V4L2_CID_SATURATION, 0, 128, "control the saturation" },
+  [CX2341X_CONTROL_HUE] = { V4L2_CID_HUE, -128, 256, "control the hue" },
+  [CX2341X_CONTROL_VOLUME] = { V4L2_CID_AUDIO_VOLUME, 0, 65536, "control the volume" },
+  [CX2341X_CONTROL_AUDIO_MODE] = { V4L2_CID_MPEG_AUDIO_DEC_PLAYBACK,
+      -V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO, 0, "control the audio-mode" },
+  [CX2341X_CONTROL_DUAL_AUDIO_MODE] = { V4L2_CID_MPEG_AUDIO_DEC_MULTILINGUAL_PLAYBACK,
+      -V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO, 0, "control the dual-audio-mode" },
+};
+
+CxKernelControls *
+cx_kernel_controls_new (void)
+{
+  CxKernelControls *controls = g_new0 (CxKernelControls, 1);
+
+  g_mutex_init (&controls->lock);
+  controls->radio_fd = -1;
+  return controls;
+}
+
+static gboolean
+call (CxKernel *self, unsigned long request, void *argument, const gchar *action, GError **error)
+{
+  return cx_node_call (self, self->input_fd, request, argument, action, error);
+}
+
+/* The driver's range, and for the volume how far its unity gain lies above ours. */
+typedef struct {
+  gint64 minimum;
+  gint64 steps;
+  gint64 shift;
+} Range;
+
+static gboolean
+get_range (CxKernel *self, const PlainControl *plain, Range *range, GError **error)
+{
+  struct v4l2_queryctrl query = { .id = plain->id };
+
+  if (!call (self, VIDIOC_QUERYCTRL, &query, plain->action, error))
+    return FALSE;
+  *range = (Range){ query.minimum, MAX ((gint64) query.maximum - query.minimum + 1, 1), 0 };
+  if (plain->id == V4L2_CID_AUDIO_VOLUME && range->steps == plain->steps)
+    range->shift = query.default_value - UNITY_VOLUME;
+  return TRUE;
+}
+
+static gboolean
+get_plain (CxKernel *self, const PlainControl *plain, gint *value, GError **error)
+{
+  struct v4l2_control control = { .id = plain->id };
+  Range range;
+  gint64 step;
+
+  if (!get_range (self, plain, &range, error) ||
+      !call (self, VIDIOC_G_CTRL, &control, plain->action, error))
+    return FALSE;
+  step = (control.value - range.minimum) * plain->steps / range.steps - range.shift;
+  *value = plain->minimum + (plain->steps ? CLAMP (step, 0, plain->steps - 1) : control.value);
+  return TRUE;
+}
+
+static gboolean
+set_plain (CxKernel *self, const PlainControl *plain, gint value, GError **error)
+{
+  struct v4l2_control control = { .id = plain->id, .value = value - plain->minimum };
+  Range range;
+
+  if (!get_range (self, plain, &range, error))
+    return FALSE;
+  if (plain->steps) {
+    const gint64 step = control.value * range.steps / plain->steps + range.shift;
+
+    control.value = range.minimum + CLAMP (step, 0, range.steps - 1);
+  }
+  return call (self, VIDIOC_S_CTRL, &control, plain->action, error);
+}
+
+static gboolean
+is_input_muted (CxKernel *self)
+{
+  struct v4l2_control control = { .id = V4L2_CID_AUDIO_MUTE };
+
+  return cx_node_ioctl (self->input_fd, VIDIOC_G_CTRL, &control) == 0 && control.value;
+}
+
+/* On a PVR-150 the input's mute control goes to an unconnected pin, so the encoder mutes too. */
+static int
+update_encoder_mute (CxKernel *self)
+{
+  struct v4l2_control control = { V4L2_CID_MPEG_AUDIO_MUTE,
+    self->controls->encoder_muted || is_input_muted (self) };
+
+  return cx_node_ioctl (self->input_fd, VIDIOC_S_CTRL, &control);
+}
+
+static gboolean
+set_mute (CxKernel *self, gboolean mute, GError **error)
+{
+  struct v4l2_control control = { V4L2_CID_AUDIO_MUTE, mute };
+
+  if (!call (self, VIDIOC_S_CTRL, &control, "mute the input", error))
+    return FALSE;
+  update_encoder_mute (self);
+  return TRUE;
+}
+
+gboolean
+cx_kernel_mute_encoder (CxKernel *self, gboolean mute, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+  int number;
+
+  self->controls->encoder_muted = mute;
+  number = update_encoder_mute (self);
+  if (number == 0 || (number == EINVAL && !mute))
+    return TRUE;
+  return cx_node_fail (self, number, "set audio-mute", error);
+}
+
+/* The driver passes a control on only when its value changes. */
+static gboolean
+renew_mute (CxKernel *self, GError **error)
+{
+  struct v4l2_control control = { .id = V4L2_CID_MPEG_AUDIO_MUTE };
+  struct v4l2_control off = control;
+
+  if (cx_node_ioctl (self->input_fd, VIDIOC_G_CTRL, &control) != 0 || !control.value)
+    return TRUE;
+  return call (self, VIDIOC_S_CTRL, &off, "set audio-mute", error) &&
+      call (self, VIDIOC_S_CTRL, &control, "set audio-mute", error);
+}
+
+gboolean
+cx_kernel_renew_mute (CxKernel *self, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+
+  return renew_mute (self, error);
+}
+
+static gboolean
+get_std (CxKernel *self, v4l2_std_id *std, GError **error)
+{
+  CxKernelControls *controls = self->controls;
+
+  if (!call (self, VIDIOC_G_STD, std, "read the norm", error))
+    return FALSE;
+  /* What another program has chosen since then stands. */
+  if (*std != controls->output_std)
+    controls->lent_std = 0;
+  cx_kernel_fields_set_norm (self, cx_norm_from_std (*std));
+  return TRUE;
+}
+
+static gboolean
+fail_to_set_norm (CxKernel *self, int number, Cx2341xNorm norm, GError **error)
+{
+  const gchar *const *names = cx2341x_norm_get_names ();
+  g_autofree gchar *action = g_strconcat ("switch to the norm ", names[norm], NULL);
+
+  if (number == EBUSY && self->output_fd >= 0)
+    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
+        "Cannot %s: the card %s is busy recording, playing or receiving radio, and ivtv has one "
+        "norm for its input and its TV output. Use the same norm for both, or stop the other job.",
+        action, self->card->id);
+  else if (number == EINVAL && self->tuner_std && !(self->tuner_std & cx_norm_to_std (norm)))
+    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
+        "Cannot %s: on the tuner input the driver %s takes only the tuner's own norm, %s. Choose "
+        "another input, or see the driver's options pal=, secam= and ntsc=.",
+        action, self->card->driver, names[cx_norm_from_std (self->tuner_std)]);
+  else
+    cx_node_fail (self, number, action, error);
+  return FALSE;
+}
+
+static gboolean
+set_std (CxKernel *self, int fd, v4l2_std_id std, GError **error)
+{
+  const int number = cx_node_ioctl (fd, VIDIOC_S_STD, &std);
+
+  if (number != 0)
+    return fail_to_set_norm (self, number, cx_norm_from_std (std), error);
+  cx_kernel_fields_set_norm (self, cx_norm_from_std (std));
+  return TRUE;
+}
+
+static gboolean
+set_input_norm (CxKernel *self, Cx2341xNorm norm, GError **error)
+{
+  v4l2_std_id std = 0;
+
+  if (!get_std (self, &std, error))
+    return FALSE;
+  if (cx_norm_from_std (std) != norm &&
+      !set_std (self, self->input_fd, cx_norm_to_std (norm), error))
+    return FALSE;
+  self->controls->lent_std = 0;
+  return TRUE;
+}
+
+/* The TV encoder knows only the line rate, and some of them SECAM. */
+static gboolean
+look_alike_on_tv (v4l2_std_id a, v4l2_std_id b)
+{
+  return !(a & V4L2_STD_525_60) == !(b & V4L2_STD_525_60) &&
+      !(a & ~V4L2_STD_SECAM) == !(b & ~V4L2_STD_SECAM);
+}
+
+static gboolean
+set_output_norm (CxKernel *self, Cx2341xNorm norm, GError **error)
+{
+  CxKernelControls *controls = self->controls;
+  v4l2_std_id wanted = cx_norm_to_std (norm);
+  v4l2_std_id current = 0;
+  v4l2_std_id own;
+
+  if (!get_std (self, &current, error))
+    return FALSE;
+  if (look_alike_on_tv (current, wanted))
+    return TRUE;
+  own = controls->lent_std ? controls->lent_std : current;
+  if (look_alike_on_tv (own, wanted))
+    wanted = own;
+  /* Unlike the capture nodes, this one takes any norm while the tuner is the input. */
+  if (!set_std (self, self->output_fd, wanted, error))
+    return FALSE;
+  controls->output_std = wanted;
+  controls->lent_std = wanted == own ? 0 : own;
+  return TRUE;
+}
+
+static gboolean
+return_norm (CxKernel *self, GError **error)
+{
+  CxKernelControls *controls = self->controls;
+  v4l2_std_id current = 0;
+
+  if (controls->lent_std && !get_std (self, &current, error))
+    return FALSE;
+  if (!controls->lent_std)
+    return TRUE;
+  if (cx_kernel_display_is_in_use (self))
+    return fail_to_set_norm (self, EBUSY, cx_norm_from_std (controls->lent_std), error);
+  if (!set_std (self, self->output_fd, controls->lent_std, error))
+    return FALSE;
+  controls->lent_std = 0;
+  return TRUE;
+}
+
+gboolean
+cx_kernel_reclaim_norm (CxKernel *self, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+
+  return return_norm (self, error);
+}
+
+static gboolean
+get_norm (CxKernel *self, gboolean of_input, gint *value, GError **error)
+{
+  v4l2_std_id std = 0;
+
+  if (!get_std (self, &std, error))
+    return FALSE;
+  *value = cx_norm_from_std (of_input && self->controls->lent_std ? self->controls->lent_std : std);
+  return TRUE;
+}
+
+/* Tunes to `*hertz`, or reads it. */
+static gboolean
+access_frequency (CxKernel *self, gboolean tune, gint *hertz, GError **error)
+{
+  const int fd = self->controls->radio_fd >= 0 ? self->controls->radio_fd : self->input_fd;
+  const gchar *action = tune ? "tune to that frequency" : "read the frequency";
+  struct v4l2_frequency frequency = { 0 };
+  struct v4l2_tuner tuner = { 0 };
+  gint64 double_unit;
+
+  if (!cx_node_call (self, fd, VIDIOC_G_TUNER, &tuner, action, error))
+    return FALSE;
+  double_unit = tuner.capability & V4L2_TUNER_CAP_LOW ? DOUBLE_UNIT_LOW : DOUBLE_UNIT;
+  frequency.type = fd == self->input_fd ? V4L2_TUNER_ANALOG_TV : V4L2_TUNER_RADIO;
+  if (tune)
+    frequency.frequency = (2 * (gint64) *hertz + double_unit / 2) / double_unit;
+  if (tune && tuner.rangehigh &&
+      (frequency.frequency < tuner.rangelow || frequency.frequency > tuner.rangehigh))
+    return cx_node_fail (self, ERANGE, action, error);
+  if (!cx_node_call (
+          self, fd, tune ? VIDIOC_S_FREQUENCY : VIDIOC_G_FREQUENCY, &frequency, action, error))
+    return FALSE;
+  *hertz = MIN (frequency.frequency * double_unit / 2, G_MAXINT);
+  return TRUE;
+}
+
+static gboolean
+set_radio (CxKernel *self, gboolean on, GError **error)
+{
+  int *fd = &self->controls->radio_fd;
+
+  if (!on)
+    cx_node_close (fd);
+  else if (*fd < 0)
+    *fd = cx_node_open (self, CX_NODE_RADIO, error);
+  return !on || *fd >= 0;
+}
+
+static gboolean
+get_signal (CxKernel *self, gint *value, GError **error)
+{
+  struct v4l2_tuner tuner = { 0 };
+  struct v4l2_input input = { 0 };
+
+  /* The digitiser answers this for every input, where the driver takes the question. */
+  if (cx_node_ioctl (self->input_fd, VIDIOC_G_TUNER, &tuner) == 0) {
+    *value = tuner.signal != 0;
+    return TRUE;
+  }
+  if (!call (self, VIDIOC_G_INPUT, &input.index, "read the signal", error) ||
+      !call (self, VIDIOC_ENUMINPUT, &input, "read the signal", error))
+    return FALSE;
+  *value = !(input.status & (V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL | V4L2_IN_ST_NO_H_LOCK));
+  return TRUE;
+}
+
+static gboolean
+get_audio_input (CxKernel *self, gint *value, GError **error)
+{
+  struct v4l2_audio input = { 0 };
+
+  if (!call (self, VIDIOC_G_AUDIO, &input, "read the audio input", error))
+    return FALSE;
+  *value = input.index;
+  return TRUE;
+}
+
+gboolean
+cx_kernel_get_control (CxBackend *backend, Cx2341xControl control, gint *value, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+
+  switch (control) {
+    case CX2341X_CONTROL_INPUT:
+      return call (self, VIDIOC_G_INPUT, value, "read the input", error);
+    case CX2341X_CONTROL_AUDIO_INPUT:
+      return get_audio_input (self, value, error);
+    case CX2341X_CONTROL_NORM:
+    case CX2341X_CONTROL_OUTPUT_NORM:
+      return get_norm (self, control == CX2341X_CONTROL_NORM, value, error);
+    case CX2341X_CONTROL_FREQUENCY:
+      return access_frequency (self, FALSE, value, error);
+    case CX2341X_CONTROL_RADIO:
+      *value = self->controls->radio_fd >= 0;
+      return TRUE;
+    case CX2341X_CONTROL_MUTE:
+      *value = is_input_muted (self);
+      return TRUE;
+    case CX2341X_CONTROL_SIGNAL:
+      return get_signal (self, value, error);
+    case CX2341X_CONTROL_OUTPUT:
+      return cx_node_call (self, self->output_fd, VIDIOC_G_OUTPUT, value, "read the output", error);
+    default:
+      return get_plain (self, &plain_controls[control], value, error);
+  }
+}
+
+gboolean
+cx_kernel_set_control (CxBackend *backend, Cx2341xControl control, gint value, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+  struct v4l2_audio audio = { .index = value };
+
+  switch (control) {
+    case CX2341X_CONTROL_INPUT:
+      return call (self, VIDIOC_S_INPUT, &value, "select the input", error);
+    case CX2341X_CONTROL_AUDIO_INPUT:
+      return call (self, VIDIOC_S_AUDIO, &audio, "select the audio input", error);
+    case CX2341X_CONTROL_NORM:
+      return set_input_norm (self, value, error);
+    case CX2341X_CONTROL_OUTPUT_NORM:
+      return set_output_norm (self, value, error);
+    case CX2341X_CONTROL_FREQUENCY:
+      return access_frequency (self, TRUE, &value, error) && renew_mute (self, error);
+    case CX2341X_CONTROL_RADIO:
+      return set_radio (self, value, error);
+    case CX2341X_CONTROL_MUTE:
+      return set_mute (self, value, error);
+    case CX2341X_CONTROL_SIGNAL:
+      return cx_node_fail (self, EINVAL, "set the signal", error);
+    case CX2341X_CONTROL_OUTPUT:
+      return cx_node_call (
+          self, self->output_fd, VIDIOC_S_OUTPUT, &value, "select the output", error);
+    default:
+      return set_plain (self, &plain_controls[control], value, error);
+  }
+}
+
+void
+cx_kernel_controls_free (CxKernel *self)
+{
+  cx_node_close (&self->controls->radio_fd);
+  return_norm (self, NULL);
+  g_mutex_clear (&self->controls->lock);
+  g_clear_pointer (&self->controls, g_free);
+}

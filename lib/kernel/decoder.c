@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "kernel/decoder.h"
+
+#include "kernel/controls.h"
+#include "kernel/display.h"
+#include "kernel/node.h"
+#include "kernel/sliced.h"
+
+#include <errno.h>
+#include <linux/ivtv.h>
+#include <unistd.h>
+
+static gboolean
+open_passthrough (CxKernel *self, GError **error)
+{
+  self->decoder->fd = cx_node_open (self, CX_NODE_MPEG_OUT, error);
+  return self->decoder->fd >= 0;
+}
+
+static gboolean
+switch_passthrough (CxKernel *self, int on, GError **error)
+{
+  return cx_node_call (
+      self, self->decoder->fd, IVTV_IOC_PASSTHROUGH_MODE, &on, "switch passthrough", error);
+}
+
+static gboolean
+start_passthrough (CxKernel *self, GError **error)
+{
+  return switch_passthrough (self, TRUE, error);
+}
+
+/* It would stay on after the node is closed. */
+static gboolean
+stop_passthrough (CxKernel *self, G_GNUC_UNUSED gboolean black, GError **error)
+{
+  return switch_passthrough (self, FALSE, error);
+}
+
+static const struct {
+  gboolean (*open) (CxKernel *self, GError **error);
+  gboolean (*start) (CxKernel *self, GError **error);
+  gboolean (*stop) (CxKernel *self, gboolean black, GError **error);
+  const gchar *always_black; /* its name, if the driver cannot keep its last picture */
+} sources[] = {
+  [CX_SOURCE_MPEG] = { cx_kernel_mpeg_open, cx_kernel_mpeg_start, cx_kernel_mpeg_stop, NULL },
+  [CX_SOURCE_PASSTHROUGH] = { open_passthrough, start_passthrough, stop_passthrough,
+      "passthrough" },
+  [CX_SOURCE_YUV] = { cx_kernel_yuv_open, cx_kernel_yuv_start, cx_kernel_yuv_stop, "raw video" },
+};
+
+CxKernelDecoder *
+cx_kernel_decoder_new (void)
+{
+  CxKernelDecoder *decoder = g_new0 (CxKernelDecoder, 1);
+
+  g_mutex_init (&decoder->lock);
+  decoder->fd = decoder->vbi_fd = decoder->event_fd = -1;
+  decoder->held = g_byte_array_new ();
+  return decoder;
+}
+
+void
+cx_kernel_decoder_free (CxKernelDecoder *decoder)
+{
+  g_byte_array_unref (decoder->held);
+  g_mutex_clear (&decoder->lock);
+  g_free (decoder);
+}
+
+static void
+release (CxKernel *self)
+{
+  CxKernelDecoder *decoder = self->decoder;
+
+  /* In this order, or the driver leaves the last caption on the TV signal. */
+  cx_node_close (&decoder->vbi_fd);
+  cx_node_close (&decoder->fd);
+  cx_node_close (&decoder->event_fd);
+  g_clear_pointer (&decoder->frame, g_free);
+  cx_kernel_display_release (self, CX_DISPLAY_DECODER);
+  cx_node_unlock (self, CX_LOCK_DECODER);
+}
+
+gboolean
+cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+
+  if (!cx_node_lock (self, CX_LOCK_DECODER, error))
+    return FALSE;
+  if (!cx_kernel_display_acquire (self, CX_DISPLAY_DECODER, error)) {
+    cx_node_unlock (self, CX_LOCK_DECODER);
+    return FALSE;
+  }
+  self->decoder->source = source;
+  self->decoder->window_moved = self->decoder->wss_sent = FALSE;
+  if (sources[source].open (self, error))
+    return TRUE;
+  release (self);
+  return FALSE;
+}
+
+gboolean
+cx_kernel_decoder_start (CxBackend *backend, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+
+  self->decoder->running = sources[self->decoder->source].start (self, error);
+  return self->decoder->running;
+}
+
+gboolean
+cx_kernel_decoder_stop (CxBackend *backend, gboolean black, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  CxKernelDecoder *decoder = self->decoder;
+
+  if (!decoder->running)
+    return TRUE;
+  decoder->running = FALSE;
+  if (!black && sources[decoder->source].always_black)
+    cx_kernel_warn (self, CX2341X_ERROR_UNSUPPORTED,
+        "The driver ivtv cannot keep the last picture of %s, so the TV goes black. For "
+        "stop-picture=last, use the direct backend.",
+        sources[decoder->source].always_black);
+  return sources[decoder->source].stop (self, black, error);
+}
+
+gboolean
+cx_kernel_decoder_set_window (CxBackend *backend, const CxRect *window, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  struct v4l2_selection selection = { .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
+    .target = V4L2_SEL_TGT_COMPOSE,
+    .r = { window->x, window->y, window->width, window->height } };
+
+  self->decoder->window_moved = TRUE;
+  return cx_node_call (
+      self, self->decoder->fd, VIDIOC_S_SELECTION, &selection, "place the video", error);
+}
+
+/* The window outlives the process, and most other players never set it. */
+static void
+reset_window (CxKernel *self)
+{
+  gint norm = 0;
+
+  if (cx_kernel_get_control (&self->parent, CX2341X_CONTROL_OUTPUT_NORM, &norm, NULL)) {
+    const CxRect screen = { 0, 0, CX2341X_PICTURE_WIDTH, cx2341x_norm_get_height (norm) };
+
+    cx_kernel_decoder_set_window (&self->parent, &screen, NULL);
+  }
+}
+
+void
+cx_kernel_decoder_close (CxBackend *backend, gboolean black)
+{
+  static const Cx2341xVbiLine full_format_4_3 = { CX2341X_VBI_WSS, 0, 23, { 0x08 } };
+  CxKernel *self = cx_kernel (backend);
+  CxKernelDecoder *decoder = self->decoder;
+
+  /* Only a running decoder can be blanked. */
+  if (black && !decoder->running && decoder->source == CX_SOURCE_MPEG)
+    cx_kernel_decoder_start (backend, NULL);
+  cx_kernel_decoder_stop (backend, black, NULL);
+  if (black && decoder->window_moved)
+    reset_window (self);
+  /* At 50 Hz the driver always sends WSS, and starts out with this. */
+  if (decoder->wss_sent)
+    cx_kernel_decoder_put_vbi (backend, &full_format_4_3, 1, NULL);
+  release (self);
+}
+
+gboolean
+cx_kernel_decoder_put_vbi (
+    CxBackend *backend, const Cx2341xVbiLine *lines, guint count, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  CxKernelDecoder *decoder = self->decoder;
+  g_autofree struct v4l2_sliced_vbi_data *records = g_new (struct v4l2_sliced_vbi_data, count);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
+
+  for (guint i = 0; i < count; i++) {
+    if (lines[i].service == CX2341X_VBI_TELETEXT || !cx_sliced_from_line (&lines[i], &records[i])) {
+      g_set_error_literal (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
+          "The TV output cannot carry teletext. Send only captions, WSS and VPS.");
+      return FALSE;
+    }
+    decoder->wss_sent |= lines[i].service == CX2341X_VBI_WSS;
+  }
+  if (decoder->vbi_fd < 0 && (decoder->vbi_fd = cx_node_open (self, CX_NODE_VBI_OUT, error)) < 0)
+    return FALSE;
+  return TEMP_FAILURE_RETRY (write (decoder->vbi_fd, records, count * sizeof *records)) >= 0 ||
+      cx_node_fail (self, errno, "send VBI data to the TV", error);
+}

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* CxDecoderOps on ivtv. decoder.c takes and leaves the decoder and picks by source; decoder-mpeg.c
+ * and decoder-yuv.c drive the two nodes. */
+#pragma once
+
+#include "kernel/kernel-private.h"
+
+struct CxKernelDecoder {
+  CxDecoderSource source;
+  int fd;     /* the node of that source */
+  int vbi_fd; /* opened when first needed */
+  gboolean running;
+  gboolean window_moved;
+  gboolean wss_sent;
+
+  /* MPEG. The lock is for what may be called while write() waits. */
+  GMutex lock;
+  int event_fd;
+  gint speed;
+  gboolean paused;
+  gboolean stepping;
+  gint64 step_time;
+  GByteArray *held; /* taken from the caller while stepping, and not yet written */
+  gsize block_fill; /* of the driver's current buffer */
+  guint32 frames;
+  guint32 frames_before_restart;
+  guint restarts;
+
+  /* YUV */
+  guint8 *frame;
+  guint32 field_order; /* V4L2_FIELD_, as the driver has it */
+};
+
+CxKernelDecoder *cx_kernel_decoder_new (void);
+void cx_kernel_decoder_free (CxKernelDecoder *decoder);
+
+gboolean cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **error);
+void cx_kernel_decoder_close (CxBackend *backend, gboolean black);
+gboolean cx_kernel_decoder_start (CxBackend *backend, GError **error);
+gboolean cx_kernel_decoder_stop (CxBackend *backend, gboolean black, GError **error);
+gboolean cx_kernel_decoder_set_window (CxBackend *backend, const CxRect *window, GError **error);
+gboolean cx_kernel_decoder_put_vbi (
+    CxBackend *backend, const Cx2341xVbiLine *lines, guint count, GError **error);
+
+gboolean cx_kernel_mpeg_open (CxKernel *self, GError **error);
+gboolean cx_kernel_mpeg_start (CxKernel *self, GError **error);
+gboolean cx_kernel_mpeg_stop (CxKernel *self, gboolean black, GError **error);
+gssize cx_kernel_mpeg_write (CxBackend *backend, const guint8 *data, gsize size, gint64 timeout,
+    GCancellable *cancellable, GError **error);
+gboolean cx_kernel_mpeg_get_status (CxBackend *backend, CxDecoderStatus *status, GError **error);
+gboolean cx_kernel_mpeg_pause (CxBackend *backend, GError **error);
+gboolean cx_kernel_mpeg_set_speed (CxBackend *backend, gint speed, GError **error);
+gboolean cx_kernel_mpeg_step (CxBackend *backend, GError **error);
+
+gboolean cx_kernel_yuv_open (CxKernel *self, GError **error);
+gboolean cx_kernel_yuv_start (CxKernel *self, GError **error);
+gboolean cx_kernel_yuv_stop (CxKernel *self, gboolean black, GError **error);
+void cx_kernel_yuv_get_buffer (CxBackend *backend, CxYuvBuffer *buffer);
+gboolean cx_kernel_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error);

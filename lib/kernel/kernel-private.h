@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the parts of the kernel backend have in common. Each part keeps its state to itself. */
+#pragma once
+
+#include "bus/bus.h"
+#include "kernel/kernel.h"
+
+#include <linux/videodev2.h>
+
+typedef struct CxKernelControls CxKernelControls;
+typedef struct CxKernelCapture CxKernelCapture;
+typedef struct CxKernelDecoder CxKernelDecoder;
+typedef struct CxKernelDisplay CxKernelDisplay;
+typedef struct CxKernelFields CxKernelFields;
+typedef struct CxKernelOsd CxKernelOsd;
+
+typedef struct {
+  CxBackend parent;
+  CxCard *card;
+  CxEventSink events;
+
+  /* Two nodes that can be open without any effect on the card, for its controls. */
+  int input_fd;  /* the MPEG capture node */
+  int output_fd; /* the VBI output node; -1 without a decoder */
+
+  v4l2_std_id tuner_std; /* all that the tuner input takes; 0 if the driver does not say */
+  gint gone;
+  GThread *herald; /* tells the listeners that the card is gone */
+
+  CxKernelControls *controls;
+  CxKernelCapture *capture;
+  CxKernelDecoder *decoder;
+  CxKernelDisplay *display;
+  CxKernelFields *fields;
+  CxKernelOsd *osd;
+} CxKernel;
+
+static inline CxKernel *
+cx_kernel (CxBackend *backend)
+{
+  return (CxKernel *) backend;
+}
+
+/* The host's monotonic time in ns, which is also that of V4L2's events. */
+static inline gint64
+cx_kernel_now (void)
+{
+  return g_get_monotonic_time () * CX_USEC;
+}
+
+/* Sends the listeners a warning. Hold no lock. */
+void cx_kernel_warn (CxKernel *self, Cx2341xError code, const gchar *format, ...)
+    G_GNUC_PRINTF (3, 4);
+
+/* Sets `error` to say that the card has vanished, and tells the listeners once. Returns FALSE. */
+gboolean cx_kernel_fail_gone (CxKernel *self, GError **error);

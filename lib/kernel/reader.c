@@ -1,0 +1,326 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "kernel/reader.h"
+
+#include "kernel/controls.h"
+#include "kernel/node.h"
+#include "kernel/sliced.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+#define READ_SIZE ((gsize) 256 * 1024)
+#define PCM_PAIR_SIZE 4
+
+/* Silence is counted in waits that ran out, so that time spent suspended is not held against the
+ * card. USB devices take several seconds over their first byte. */
+#define TICK_MS 1000
+#define SILENT_TICKS_TO_PING 1
+#define SILENT_TICKS_TO_RESTART 10
+#define MAX_RESTARTS 3
+#define FORGIVE_AFTER (60 * CX_SECOND)
+
+struct CxReader {
+  CxKernel *kernel;
+  CxReaderFormat format;
+  CxCaptureSink sink;
+  gpointer user_data;
+
+  GThread *thread;
+  GCancellable *stop;
+  GPollFD stop_fd;
+  gint paused;
+
+  int fd;
+  guint8 *buffer;
+  gsize capacity;
+  gsize filled;
+  gboolean after_loss;
+  gboolean restarted;
+  guint restarts;
+  gint64 restart_time;
+};
+
+typedef enum {
+  WAIT_READY,
+  WAIT_TROUBLE, /* the next read tells which */
+  WAIT_SILENT,
+  WAIT_STOPPED,
+} Wait;
+
+/* Asking for POLLIN is what starts a capture, with every driver. A negative `fd` only sleeps. */
+static Wait
+wait_for_data (CxReader *self, int fd, int timeout)
+{
+  struct pollfd fds[] = { { fd, POLLIN, 0 }, { self->stop_fd.fd, POLLIN, 0 } };
+
+  if (TEMP_FAILURE_RETRY (poll (fds, G_N_ELEMENTS (fds), timeout)) < 0)
+    return WAIT_TROUBLE;
+  if (fds[1].revents)
+    return WAIT_STOPPED;
+  if (fds[0].revents & POLLIN)
+    return WAIT_READY;
+  return fds[0].revents ? WAIT_TROUBLE : WAIT_SILENT;
+}
+
+static gboolean
+start_capture (CxReader *self, GError **error)
+{
+  static const gchar *const actions[CX_STREAM_COUNT] = { "start recording",
+    "start capturing raw video", "start capturing raw sound", "start capturing VBI data" };
+  guint8 byte;
+
+  self->filled = 0;
+  if (wait_for_data (self, self->fd, 0) != WAIT_TROUBLE)
+    return TRUE;
+  return cx_node_fail (self->kernel, read (self->fd, &byte, 1) < 0 && errno != EAGAIN ? errno : EIO,
+      actions[self->format.stream], error);
+}
+
+static void
+deliver (CxReader *self, CxChunk chunk)
+{
+  chunk.pts = CX_NO_PTS;
+  chunk.after_loss = self->after_loss;
+  chunk.restarted = self->restarted;
+  self->after_loss = self->restarted = FALSE;
+  self->sink.chunk (self->user_data, &chunk);
+}
+
+static void
+deliver_sliced (CxReader *self)
+{
+  const struct v4l2_sliced_vbi_data *records = (gconstpointer) self->buffer;
+  Cx2341xVbiLine lines[CX2341X_VBI_MAX_LINES];
+  guint count = 0;
+
+  for (gsize i = 0; i < self->filled / sizeof *records; i++)
+    count += cx_sliced_to_line (&records[i], &lines[count]);
+  deliver (self, (CxChunk){ .data = (const guint8 *) lines, .size = count * sizeof *lines });
+}
+
+static void
+deliver_frame (CxReader *self)
+{
+  const gsize chroma_size = self->format.stream == CX_STREAM_YUV ? self->filled / 3 : 0;
+  const gsize size = self->filled - chroma_size;
+
+  /* The driver writes a frame counter over the last samples of raw VBI. */
+  if (self->format.stream == CX_STREAM_VBI && size > sizeof (guint32))
+    memset (self->buffer + size - sizeof (guint32), self->buffer[size - sizeof (guint32) - 1],
+        sizeof (guint32));
+  deliver (self,
+      (CxChunk){ .data = self->buffer,
+          .size = size,
+          .chroma = chroma_size ? self->buffer + size : NULL,
+          .chroma_size = chroma_size });
+}
+
+static gboolean
+has_fixed_frames (const CxReader *self)
+{
+  return self->format.stream == CX_STREAM_YUV ||
+      (self->format.stream == CX_STREAM_VBI && !self->format.sliced);
+}
+
+static void
+deliver_whole_units (CxReader *self)
+{
+  gsize used = self->filled;
+
+  if (has_fixed_frames (self)) {
+    if (self->filled < self->capacity)
+      return;
+    deliver_frame (self);
+  } else if (self->format.stream == CX_STREAM_VBI) {
+    deliver_sliced (self);
+  } else {
+    if (self->format.stream == CX_STREAM_PCM)
+      used -= used % PCM_PAIR_SIZE;
+    if (used > 0)
+      deliver (self, (CxChunk){ .data = self->buffer, .size = used });
+  }
+  self->filled -= used;
+  memmove (self->buffer, self->buffer + used, self->filled);
+}
+
+/* Reads up to one unit. Returns 0, EAGAIN if nothing was there, or another error number. */
+static int
+read_unit (CxReader *self)
+{
+  gboolean got_data = FALSE;
+
+  do {
+    const gssize size = TEMP_FAILURE_RETRY (
+        read (self->fd, self->buffer + self->filled, self->capacity - self->filled));
+
+    /* Nobody asked the encoder to stop, so this is not the end of the recording. */
+    if (size == 0)
+      return EPIPE;
+    if (size < 0 && (errno != EAGAIN || !got_data))
+      return errno;
+    if (size < 0) {
+      /* The driver queues whole frames. This was a remnant, and the next byte begins a frame. */
+      self->filled = 0;
+      self->after_loss = TRUE;
+      return 0;
+    }
+    got_data = TRUE;
+    self->filled += size;
+    deliver_whole_units (self);
+  } while (has_fixed_frames (self) && self->filled > 0);
+  return 0;
+}
+
+/* Every open of an ivtv node pings the firmware. */
+static gboolean
+ping (CxReader *self, GError **error)
+{
+  g_autoptr (GError) failure = NULL;
+  int fd = cx_node_open (self->kernel, CX_NODE_MPEG, &failure);
+
+  cx_node_close (&fd);
+  if (!g_error_matches (failure, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE) &&
+      !g_error_matches (failure, CX2341X_ERROR, CX2341X_ERROR_GONE))
+    return TRUE;
+  g_propagate_error (error, g_steal_pointer (&failure));
+  return FALSE;
+}
+
+static gboolean
+is_silence_expected (CxReader *self)
+{
+  gint signal = 1;
+
+  /* Without a picture there are no lines to slice. */
+  if (self->format.stream == CX_STREAM_VBI)
+    cx_kernel_get_control (&self->kernel->parent, CX2341X_CONTROL_SIGNAL, &signal, NULL);
+  return !signal || g_atomic_int_get (&self->paused);
+}
+
+static gboolean
+bear_silence (CxReader *self, guint *ticks, GError **error)
+{
+  *ticks = is_silence_expected (self) ? 0 : *ticks + 1;
+  if (*ticks < SILENT_TICKS_TO_RESTART)
+    return *ticks != SILENT_TICKS_TO_PING || ping (self, error);
+  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_TIMEOUT,
+      "The card %s has sent no data for %d seconds. Check its input signal, and see \"sudo "
+      "dmesg\".",
+      self->kernel->card->id, SILENT_TICKS_TO_RESTART * TICK_MS / 1000);
+  return FALSE;
+}
+
+/* Returns TRUE when told to stop, FALSE on a fault. */
+static gboolean
+read_stream (CxReader *self, GError **error)
+{
+  guint silent_ticks = 0;
+
+  for (;;) {
+    const Wait wait = wait_for_data (self, self->fd, TICK_MS);
+    int number;
+
+    if (wait == WAIT_STOPPED)
+      return TRUE;
+    number = wait == WAIT_SILENT ? EAGAIN : read_unit (self);
+    if (number == 0) {
+      silent_ticks = 0;
+    } else if (number != EAGAIN || wait == WAIT_TROUBLE) {
+      return cx_node_fail (self->kernel, number == EAGAIN ? EIO : number, "read the stream", error);
+    } else if (wait == WAIT_SILENT && !bear_silence (self, &silent_ticks, error)) {
+      return FALSE;
+    }
+  }
+}
+
+static gboolean
+may_restart (CxReader *self, const GError *fault)
+{
+  if (cx_kernel_now () - self->restart_time > FORGIVE_AFTER)
+    self->restarts = 0;
+  self->restart_time = cx_kernel_now ();
+  return fault->code != CX2341X_ERROR_GONE && fault->code != CX2341X_ERROR_BUSY &&
+      self->restarts++ < MAX_RESTARTS;
+}
+
+/* ivtv reloads dead firmware at an open when nothing runs, so the card's other streams are given
+ * time to stop too. Returns FALSE if the capture is over, with `fault` cleared if told to stop. */
+static gboolean
+restart (CxReader *self, GError **fault)
+{
+  g_autofree gchar *cause = g_strdup ((*fault)->message);
+
+  for (guint attempt = 0; may_restart (self, *fault); attempt++) {
+    g_clear_error (fault);
+    cx_node_close (&self->fd);
+    if (wait_for_data (self, -1, attempt * TICK_MS) == WAIT_STOPPED)
+      return FALSE;
+    self->fd = cx_node_open (self->kernel, (CxNode) self->format.stream, fault);
+    if (self->fd >= 0 && start_capture (self, fault)) {
+      self->after_loss = self->restarted = TRUE;
+      cx_kernel_warn (self->kernel, CX2341X_ERROR_IO,
+          "The capture was restarted, and has a gap. The cause: %s", cause);
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+static gpointer
+run (gpointer data)
+{
+  CxReader *self = data;
+  g_autoptr (GError) fault = NULL;
+
+  while (!read_stream (self, &fault) && restart (self, &fault))
+    ;
+  if (fault)
+    self->sink.ended (self->user_data, fault);
+  return NULL;
+}
+
+CxReader *
+cx_reader_new (CxKernel *kernel, int fd, const CxReaderFormat *format, GError **error)
+{
+  CxReader *self = g_new0 (CxReader, 1);
+
+  self->kernel = kernel;
+  self->format = *format;
+  self->fd = fd;
+  self->capacity = format->frame_size ? format->frame_size : READ_SIZE;
+  self->buffer = g_malloc (self->capacity);
+  self->stop = g_cancellable_new ();
+  g_cancellable_make_pollfd (self->stop, &self->stop_fd);
+  if (start_capture (self, error))
+    return self;
+  cx_reader_free (self);
+  return NULL;
+}
+
+void
+cx_reader_run (CxReader *self, const CxCaptureSink *sink, gpointer user_data)
+{
+  self->sink = *sink;
+  self->user_data = user_data;
+  self->thread = g_thread_new ("cx2341x-read", run, self);
+}
+
+void
+cx_reader_set_paused (CxReader *self, gboolean paused)
+{
+  g_atomic_int_set (&self->paused, paused);
+}
+
+void
+cx_reader_free (CxReader *self)
+{
+  g_cancellable_cancel (self->stop);
+  g_clear_pointer (&self->thread, g_thread_join);
+  cx_node_close (&self->fd);
+  g_cancellable_release_fd (self->stop);
+  g_object_unref (self->stop);
+  g_free (self->buffer);
+  g_free (self);
+}
