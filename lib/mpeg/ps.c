@@ -5,6 +5,7 @@
 
 #define MPEG1_PACK_HEADER_SIZE 12
 #define MPEG1_MAX_STUFFING 16
+#define MPEG1_NO_TIMES 0x0F
 #define MPEG2_PES_FIXED_SIZE 9
 #define TIMESTAMP_SIZE 5
 
@@ -15,17 +16,35 @@ enum {
   PREFIX_PTS_BEFORE_DTS = 3,
 };
 
+/* The compiler turns these into the machine's vectors, or into plain words where it has none. */
+typedef guint8 Bytes __attribute__ ((vector_size (16), aligned (1), may_alias));
+typedef guint64 Words __attribute__ ((vector_size (16)));
+
+#define SCAN_STEP (2 * sizeof (Bytes))
+
+/* Whether 00 00 01 starts in the SCAN_STEP bytes at `p`; reads two more. */
+static inline gboolean
+step_has_prefix (const guint8 *p)
+{
+  const Bytes *first = (const Bytes *) p;
+  const Bytes *second = (const Bytes *) (p + 1);
+  const Bytes *third = (const Bytes *) (p + 2);
+  const Words hits = (Words) (((first[0] | second[0] | (third[0] ^ 1)) == 0) |
+      ((first[1] | second[1] | (third[1] ^ 1)) == 0));
+
+  return (hits[0] | hits[1]) != 0;
+}
+
 const guint8 *
 cx_find_start_code (const guint8 *data, const guint8 *end)
 {
-  while (end - data >= CX_START_CODE_SIZE) {
-    const guint8 *one = memchr (data + 2, 1, end - data - 3);
-
-    if (!one)
-      break;
-    if (one[-1] == 0 && one[-2] == 0)
-      return one - 2;
-    data = one + 1;
+  while (end - data >= (gssize) SCAN_STEP + 2 && !step_has_prefix (data))
+    data += SCAN_STEP;
+  for (; end - data >= CX_START_CODE_SIZE; data++) {
+    if (data[2] > 1)
+      data += 2;
+    else if (data[2] == 1 && data[1] == 0 && data[0] == 0)
+      return data;
   }
   return NULL;
 }
@@ -163,7 +182,7 @@ parse_mpeg1_fields (const guint8 *data, gsize size, CxPsUnit *unit)
     return CX_PARSE_SHORT;
 
   const gsize times = timestamps_size (data[at] >> 4);
-  if (times == 0 && data[at] != 0x0F)
+  if (times == 0 && data[at] != MPEG1_NO_TIMES)
     return CX_PARSE_INVALID;
   unit->mpeg1 = TRUE;
   unit->header_size = at + MAX (times, 1);
@@ -300,4 +319,35 @@ cx_ps_shift_times (guint8 *data, CxPsUnit *unit, gint64 ticks)
       unit->dts = cx_pts_wrap (unit->dts + ticks);
     write_timestamps (data + at, prefix, unit->pts, unit->dts);
   }
+}
+
+void
+cx_pes_trim (guint8 *data, CxPsUnit *unit, gsize from, gsize to, gint64 pts, gint64 dts)
+{
+  const guint prefix = choose_prefix (pts, dts);
+  const gsize times = timestamps_size (prefix);
+  const gsize bare =
+      unit->mpeg1 ? CX_PES_PREFIX_SIZE + MAX (times, 1) : MPEG2_PES_FIXED_SIZE + times;
+  const gsize spare = unit->size - bare - (to - from);
+  const gsize stuffing = spare < CX_PES_PREFIX_SIZE ? spare : 0;
+  guint8 *fields = data + CX_PES_PREFIX_SIZE;
+
+  memmove (data + bare + stuffing, data + unit->header_size + from, to - from);
+  unit->header_size = bare + stuffing;
+  unit->size = unit->header_size + to - from;
+  unit->pts = pts;
+  unit->dts = dts;
+  write_pes_prefix (data, unit->code, unit->size - CX_PES_PREFIX_SIZE);
+  if (unit->mpeg1) {
+    memset (fields, 0xFF, stuffing);
+    fields[stuffing] = MPEG1_NO_TIMES;
+    write_timestamps (fields + stuffing, prefix, pts, dts);
+  } else {
+    fields[1] = prefix << 6;
+    fields[2] = times + stuffing;
+    write_timestamps (data + MPEG2_PES_FIXED_SIZE, prefix, pts, dts);
+    memset (data + bare, 0xFF, stuffing);
+  }
+  if (spare > stuffing)
+    cx_ps_write_padding (data + unit->size, spare);
 }

@@ -79,3 +79,7 @@ gsize cx_ps_write_padding (guint8 *out, gsize size);
 
 /* Adds `ticks` of 90 kHz to every time in a parsed unit, in the bytes and in `unit`. */
 void cx_ps_shift_times (guint8 *data, CxPsUnit *unit, gint64 ticks);
+
+/* Keeps only bytes `from` to `to` of a parsed PES packet's payload, under new times, which must be
+ * no more in number than it had. Padding takes up the rest, so a pack keeps its size. */
+void cx_pes_trim (guint8 *data, CxPsUnit *unit, gsize from, gsize to, gint64 pts, gint64 dts);
