@@ -11,6 +11,9 @@ typedef struct {
   guint8 code;     /* CX_CODE_* */
   gboolean starts; /* the first of its picture's headers */
   gchar type;      /* of a picture header: 'I', 'P', 'B' or '?' */
+  /* Where it `starts`, the splicer adds its picture's times, or CX_PTS_NONE: */
+  gint64 input_dts; /* as it reported it */
+  gint64 pts;       /* as the output states it */
 } CxVideoMark;
 
 typedef struct {

@@ -67,6 +67,12 @@ cx_splicer_get_shift (const CxSplicer *self)
 }
 
 gboolean
+cx_splicer_is_keeping (const CxSplicer *self)
+{
+  return self->video_open;
+}
+
+gboolean
 cx_splicer_is_idle (const CxSplicer *self)
 {
   return !self->video_open && !self->audio_open;
@@ -156,6 +162,10 @@ judge_video (CxSplicer *self, guint8 *payload, gsize size, const CxPsUnit *unit)
       begin_picture (self, first && mark.at >= 0 ? unit : NULL);
       if (mark.code != CX_CODE_PICTURE && self->dts != CX_PTS_NONE)
         decide_gop (self, payload, &mark, first, &keep);
+      mark.input_dts = self->dts;
+      mark.pts = first && mark.at >= 0 && keep.pts != CX_PTS_NONE
+          ? cx_pts_wrap (keep.pts + self->shift)
+          : CX_PTS_NONE;
       first &= mark.at < 0;
     }
     if (self->video_open) {

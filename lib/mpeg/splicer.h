@@ -56,6 +56,8 @@ void cx_splicer_break (CxSplicer *self);
  * one after `gap` ticks, or as soon after as is possible. */
 void cx_splicer_join (CxSplicer *self, gint64 gap);
 
+/* Whether the current GOP is kept. */
+gboolean cx_splicer_is_keeping (const CxSplicer *self);
 /* Whether both picture and sound have stopped. */
 gboolean cx_splicer_is_idle (const CxSplicer *self);
 /* Ticks from the input's times to the output's. */

@@ -318,7 +318,7 @@ write_video (CxTsWriter *self, const CxPack *pack, const CxPackPart *part)
       flush_track (self, &self->video);
       done = mark->at;
     }
-    self->output->mark (self->user_data, mark, timed ? part->pts : CX_PTS_NONE);
+    self->output->mark (self->user_data, mark);
     if (key)
       begin_access_point (self, pack->scr);
     if (timed || key)

@@ -22,8 +22,8 @@ typedef struct {
    * written. */
   guint8 *(*append) (gpointer user_data, gsize size);
   /* For each of a pack's marks. Where a picture gets a PES packet of its own, that comes next, and
-   * at a key mark the tables come first. `pts` is the picture's, if it starts here and has one. */
-  void (*mark) (gpointer user_data, const CxVideoMark *mark, gint64 pts);
+   * at a key mark the tables come first. */
+  void (*mark) (gpointer user_data, const CxVideoMark *mark);
 } CxTsOutput;
 
 typedef struct CxTsWriter CxTsWriter;

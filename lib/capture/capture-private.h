@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Captures, and the hub that all captures of one card share.
+ *
+ *   hub.c       starts and stops the backend's streams as the captures need them
+ *   plan.c      merges the captures' wishes into the card's one set of settings
+ *   feed.c      takes data from the backend's thread; queues raw frames and samples
+ *   recorder.c  turns MPEG data into packets
+ *   capture.c   the queue, and the public functions
+ *
+ * The hub's `operations` lock is held across calls into the backend. `lock` is taken inside it and
+ * by the backend's thread, so nothing slow happens under it. Fields marked "both" are written with
+ * both held and read with either; unmarked ones need `lock`. */
+#pragma once
+
+#include "capture/card-clock.h"
+#include "capture/packet.h"
+#include "capture/settings-private.h"
+#include "device/device-private.h"
+
+#define CX_SECOND G_GINT64_CONSTANT (1000000000)
+#define CX_STAT_COUNT (CX2341X_STAT_WAITING_BYTES + 1)
+/* More than any GOP takes, so a stream with GOPs never gets that far past its limit. */
+#define CX_GOP_ALLOWANCE (8 << 20)
+
+typedef struct CxHub CxHub;
+typedef struct CxRecorder CxRecorder;
+
+/* One of the backend's streams. */
+typedef struct {
+  CxHub *hub;
+  CxStream stream;
+  Cx2341xCapture *capture; /* both; VBI may run without one, to be embedded */
+  gboolean running;        /* both */
+  gboolean stalled;        /* the card is waiting for room */
+  CxStreamClock clock;
+  gint64 count; /* frames or samples, where the driver gives no timestamps */
+} CxFeed;
+
+struct CxHub {
+  Cx2341xDevice *device;
+  CxBackend *backend; /* set by the first capture */
+  GMutex operations;
+  GMutex lock;
+  CxFeed feeds[CX_STREAM_COUNT];
+  CxCardClock clock;
+  gboolean cutting; /* a restart is waiting for the end of the GOP */
+
+  Cx2341xSettings *settings; /* both; in force, in a reference-counted box; NULL when idle */
+  gboolean sliced_vbi;       /* both */
+  Cx2341xSettings *request;  /* operations; what they were resolved from */
+  gint64 paused_at;          /* operations; 0 while the encoder runs */
+};
+
+struct Cx2341xCapture {
+  CxHub *hub;
+  CxFeed *feed;
+  Cx2341xCaptureKind kind;
+  Cx2341xSettings *request; /* operations */
+  CxRecorder *recorder;     /* MPEG only */
+  CxPacketPool *pool;
+
+  GCond changed;
+  GQueue packets;
+  gsize buffer_size;
+  gint64 max_duration;
+  gint64 signal_timeout;
+  guint64 stats[CX_STAT_COUNT];
+
+  gboolean started; /* both */
+  gboolean finishing;
+  gboolean ended;
+  GError *error;
+  gint64 paused_at; /* 0 while running */
+  gint64 paused_total;
+  gint64 paused_before_start;
+  gint64 resumed_at;
+
+  gint64 last_time; /* of the newest packet */
+  gint64 last_end;
+  gint64 recorded; /* raw streams only */
+  Cx2341xGap gap;  /* before the next packet */
+
+  /* The reader's own. */
+  gboolean stopped;
+  gint64 finish_deadline; /* card time */
+  gint64 next_signal_check;
+  gboolean signal_seen;
+  gint64 signal_lost_at;
+};
+
+static inline gint64
+cx_host_time (void)
+{
+  return g_get_monotonic_time () * 1000;
+}
+
+static inline gboolean
+cx_capture_is_active (const Cx2341xCapture *capture)
+{
+  return capture && capture->started && !capture->ended;
+}
+
+/* hub.c. All but the first need `operations`, and not `lock`. ************************************/
+
+CxHub *cx_hub_get (Cx2341xDevice *device);
+/* Puts the captures' wishes in force and runs the streams that they need. If the wishes are
+ * refused, nothing changes; a capture whose stream cannot be started ends with the error. */
+gboolean cx_hub_update (CxHub *self, GError **error);
+/* Stops the streams that nobody needs any more, and pauses or resumes the encoder. */
+gboolean cx_hub_settle (CxHub *self, GError **error);
+
+/* plan.c; with `operations` **********************************************************************/
+
+typedef struct {
+  Cx2341xSettings *request;
+  Cx2341xSettings *settings;
+  gboolean sliced_vbi;
+} CxPlan;
+
+gboolean cx_plan_make (CxPlan *plan, CxHub *hub, GPtrArray *notes, GError **error);
+void cx_plan_clear (CxPlan *plan);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (CxPlan, cx_plan_clear)
+
+/* The rest needs `lock`. *************************************************************************/
+
+/* feed.c; its user data is a CxFeed. */
+extern const CxCaptureSink cx_feed_sink;
+/* Whether the card stands still, or is about to, because every capture is paused. */
+gboolean cx_hub_is_halted (const CxHub *self);
+/* Whether a card that waits for the host has got far enough ahead, in `percent` of the most. */
+gboolean cx_capture_is_ahead (Cx2341xCapture *self, guint percent);
+/* The stream breaks off, and will go on afresh. */
+void cx_feed_break (CxFeed *self, Cx2341xGap gap);
+
+/* capture.c */
+/* A time of the card's clock, on this capture's scale. */
+gint64 cx_capture_scale_time (const Cx2341xCapture *self, gint64 host_time);
+/* Data is missing from here on. */
+void cx_capture_open_gap (Cx2341xCapture *self, Cx2341xGap gap);
+/* Takes a packet that has its time, on the capture's scale, and its duration. */
+void cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival);
+void cx_capture_end (Cx2341xCapture *self, const GError *error);
+/* Card time that the current GOP may still take to arrive. */
+gint64 cx_capture_gop_patience (const Cx2341xCapture *self);
+
+/* recorder.c */
+CxRecorder *cx_recorder_new (Cx2341xCapture *capture);
+void cx_recorder_free (CxRecorder *self);
+/* Before the stream's first data, each time that it starts. */
+void cx_recorder_begin (CxRecorder *self);
+void cx_recorder_feed (CxRecorder *self, const guint8 *data, gsize size, gint64 arrival);
+/* One frame's lines to embed. `pts` may be CX_NO_PTS. */
+void cx_recorder_add_vbi (
+    CxRecorder *self, const Cx2341xVbiLine *lines, guint count, gint64 pts, gint64 host_time);
+void cx_recorder_drop_vbi (CxRecorder *self);
+/* The data breaks off; if `restarted`, it goes on with unrelated timestamps. */
+void cx_recorder_break (CxRecorder *self, gboolean restarted);
+/* Queues all that is held back; unless the stream is `complete`, only its whole packets. */
+void cx_recorder_end (CxRecorder *self, gboolean complete);
+gboolean cx_recorder_is_idle (const CxRecorder *self);
