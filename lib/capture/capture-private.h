@@ -75,7 +75,8 @@ struct Cx2341xCapture {
   gint64 paused_before_start;
   gint64 resumed_at;
 
-  gint64 last_time; /* of the newest packet */
+  Cx2341xSettings *last_settings; /* a reference */
+  gint64 last_time;               /* of the newest packet */
   gint64 last_end;
   gint64 recorded; /* raw streams only */
   Cx2341xGap gap;  /* before the next packet */

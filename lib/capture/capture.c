@@ -54,6 +54,11 @@ cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival)
   if (self->last_end != 0)
     p->time = MAX (p->time, self->last_time);
   p->arrival = self->hub->clock.free_running ? -1 : arrival - self->paused_total;
+  if (p->settings != self->last_settings) {
+    p->changed = TRUE;
+    g_clear_pointer (&self->last_settings, g_atomic_rc_box_release);
+    self->last_settings = g_atomic_rc_box_acquire ((gpointer) p->settings);
+  }
   p->gap = self->gap;
   if (p->gap >= CX2341X_GAP_LOSS && self->last_end != 0)
     p->lost = MAX (p->time - self->last_end, 0);
@@ -155,6 +160,7 @@ cx2341x_capture_free (Cx2341xCapture *self)
   g_clear_pointer (&self->recorder, cx_recorder_free);
   cx_packet_pool_free (self->pool);
   cx2341x_settings_free (self->request);
+  g_clear_pointer (&self->last_settings, g_atomic_rc_box_release);
   g_clear_error (&self->error);
   g_cond_clear (&self->changed);
   g_free (self);

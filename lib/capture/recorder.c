@@ -176,8 +176,10 @@ write_ps (CxRecorder *self, const CxPack *pack)
   const guint mark_count = last ? last->first_mark + last->mark_count : 0;
   const guint64 offset = self->offset;
 
-  if (!self->stream_header && pack->headers_size > 0)
+  if (!self->stream_header && pack->headers_size > 0) {
     self->stream_header = g_bytes_new (pack->data, pack->headers_size);
+    open_packet (self)->public.changed = TRUE;
+  }
   for (guint i = 0; i < mark_count; i++) {
     if (cx_mark_is_key (&pack->marks[i]))
       begin_key_packet (self);

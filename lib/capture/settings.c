@@ -98,6 +98,12 @@ cx2341x_settings_set_user_data (
   return TRUE;
 }
 
+Cx2341xNorm
+cx2341x_settings_get_norm (const Cx2341xSettings *self)
+{
+  return self->norm;
+}
+
 gboolean
 cx_settings_is_mpeg1 (const Cx2341xSettings *self)
 {

@@ -47,7 +47,8 @@ typedef struct {
   gint64 arrival;  /* when the last of it reached the host; -1 from a card that waits for us */
   gboolean key;    /* decoding can start here */
   Cx2341xGap gap;
-  gint64 lost;                     /* how much is missing before it, by accident */
+  gint64 lost;      /* how much is missing before it, by accident */
+  gboolean changed; /* the next two may differ from the last packet's; always on the first */
   const Cx2341xSettings *settings; /* as they were in force */
   GBytes *stream_header;           /* MPEG: what to give first to a reader who joins late */
   const Cx2341xIndexEntry *index;  /* MPEG: its pictures, in stream order */

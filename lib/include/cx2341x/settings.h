@@ -139,6 +139,9 @@ CX2341X_API gboolean cx2341x_settings_set_user_data (
 CX2341X_API Cx2341xSettings *cx2341x_settings_resolve (const Cx2341xSettings *self,
     Cx2341xNorm norm, Cx2341xCapabilities capabilities, GPtrArray *notes, GError **error);
 
+/* The norm that settings were resolved for. */
+CX2341X_API Cx2341xNorm cx2341x_settings_get_norm (const Cx2341xSettings *self);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Cx2341xSettings, cx2341x_settings_free)
 
 G_END_DECLS
