@@ -2,6 +2,8 @@
 #include "capture/capture-private.h"
 #include "video/tiles.h"
 
+#include <cx2341x/signal.h>
+
 #define MPEG_SLAB_SIZE (1 << 20)
 #define SMALL_SLAB_SIZE (256 << 10)
 #define TALLEST_PICTURE 576
@@ -244,11 +246,10 @@ cx2341x_capture_get_stat (Cx2341xCapture *self, Cx2341xCaptureStat stat)
 static gboolean
 has_signal (Cx2341xCapture *self)
 {
-  gint signal;
+  gboolean present;
 
   /* A card that cannot tell is recorded until someone stops it. */
-  return !cx2341x_device_get_control (self->hub->device, CX2341X_CONTROL_SIGNAL, &signal, NULL) ||
-      signal;
+  return !cx2341x_signal_check (self->hub->device, &present, NULL) || present;
 }
 
 static void
@@ -264,11 +265,11 @@ mark_started (Cx2341xCapture *self, gboolean started)
 gboolean
 cx2341x_capture_start (Cx2341xCapture *self, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
-
   g_return_val_if_fail (!self->started, FALSE);
   /* A short tape on a fast card could be over before the reader first looks. */
   self->signal_seen = has_signal (self);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
   mark_started (self, TRUE);
   if (!is_active (self) || cx_hub_update (self->hub, error))
     return TRUE;

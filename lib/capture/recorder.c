@@ -11,6 +11,8 @@
 /* Sound before the first picture waits for it, so that the stream starts with a key packet. */
 #define MAX_LEAD_IN (64 << 10)
 
+/* In frames. Estimated times, and a change in the number of B-frames, give smaller steps. */
+#define SHORTEST_HOLE 8
 /* Frames of VBI that may wait for their pictures. */
 #define MAX_WAITING_VBI 512
 
@@ -36,6 +38,7 @@ struct CxRecorder {
   gint64 resumed_dts;
   gint64 recorded;  /* ticks */
   gint64 kept_time; /* of the last picture kept */
+  gint most_skipped;
   gboolean needs_join;
   gboolean overflowed; /* which is why the output is stopping */
 
@@ -204,6 +207,21 @@ on_pack (gpointer user_data, const CxPack *pack)
 
 /* Which GOPs to keep *****************************************************************************/
 
+/* Linux's drivers drop data without a word when they are not read in time. */
+static void
+look_for_hole (CxRecorder *self, gint64 step)
+{
+  Cx2341xCapture *capture = self->capture;
+  const gint skip = capture->hub->settings->values[CX2341X_SETTING_FRAME_SKIP];
+
+  self->most_skipped = MAX (self->most_skipped, skip);
+  if (step > SHORTEST_HOLE * cx_splicer_get_frame_ticks (self->splicer) * (self->most_skipped + 1) &&
+      self->arrival - capture->resumed_at > CX_SECOND && capture->paused_at == 0) {
+    publish (self);
+    cx_capture_open_gap (capture, CX2341X_GAP_LOSS);
+  }
+}
+
 static void
 on_picture (gpointer user_data, gint64 dts, gint64 pts)
 {
@@ -213,8 +231,11 @@ on_picture (gpointer user_data, gint64 dts, gint64 pts)
   const gint64 step = cx_pts_diff (dts, self->dts);
   const gboolean follows = self->dts != CX_PTS_NONE && step > -frame && step <= CX_LONGEST_STEP;
 
-  if (self->dts != CX_PTS_NONE && cx_splicer_is_keeping (self->splicer))
+  if (self->dts != CX_PTS_NONE && cx_splicer_is_keeping (self->splicer)) {
     self->recorded += follows ? step : frame;
+    if (follows)
+      look_for_hole (self, step);
+  }
   if (!follows)
     self->resumed_dts = dts;
   if (!follows || cx_pts_diff (pts, self->highest_pts) > 0)
