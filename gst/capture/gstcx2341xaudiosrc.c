@@ -5,8 +5,7 @@
  * Captures uncompressed sound, or FM radio, from a CX23415 or CX23416 card.
  *
  * |[
- * gst-launch-1.0 -e cx2341xaudiosrc radio=true frequency=100000000 ! flacenc ! filesink
- * location=a.flac
+ * gst-launch-1.0 cx2341xaudiosrc radio=true frequency=100000000 ! audioconvert ! autoaudiosink
  * ]|
  *
  * The backlog waits in the capture's queue, which reports what it drops, and not in the ring

@@ -352,16 +352,16 @@ gst_cx2341x_settings_stop (GstCx2341xSettings *self)
 
 /* Presets ****************************************************************************************/
 
-static G_DEFINE_QUARK (gst_cx2341x_settings, settings)
+#define SETTINGS_KEY "gst-cx2341x-settings"
 
-    /* GStreamer asks for the names both to load and to save. */
-    static GPrivate saving;
+/* GStreamer asks for the names both to load and to save. */
+static GPrivate saving;
 static GstPresetInterface default_preset;
 
 static gchar **
 get_property_names (GstPreset *preset)
 {
-  GstCx2341xSettings *self = g_object_get_qdata (G_OBJECT (preset), settings_quark ());
+  GstCx2341xSettings *self = g_object_get_data (G_OBJECT (preset), SETTINGS_KEY);
   const gboolean all = g_private_get (&saving) == NULL;
   GPtrArray *names = g_ptr_array_new ();
   const Cx2341xSettingInfo *info;
@@ -418,7 +418,7 @@ gst_cx2341x_settings_new (GstCx2341xSource *source)
   self->element = source->card.element;
   self->request.settings = cx2341x_settings_new ();
   g_rec_mutex_init (&self->applying);
-  g_object_set_qdata (G_OBJECT (self->element), settings_quark (), self);
+  g_object_set_data (G_OBJECT (self->element), SETTINGS_KEY, self);
   return self;
 }
 

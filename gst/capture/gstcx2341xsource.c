@@ -27,11 +27,12 @@ static const gchar *const stat_names[] = {
   [CX2341X_STAT_WAITING_BYTES] = "waiting-bytes",
 };
 
-static G_DEFINE_QUARK (gst_cx2341x_source, source)
+static GQuark source_quark;
 
-    static GstCx2341xSource *get_source (gpointer element)
+static GstCx2341xSource *
+get_source (gpointer element)
 {
-  return g_object_get_qdata (element, source_quark ());
+  return g_object_get_qdata (element, source_quark);
 }
 
 static gpointer
@@ -565,7 +566,7 @@ void
 gst_cx2341x_source_init (
     GstCx2341xSource *self, GstBaseSrc *element, const GstCx2341xSourceOps *ops)
 {
-  g_object_set_qdata (G_OBJECT (element), source_quark (), self);
+  g_object_set_qdata (G_OBJECT (element), source_quark, self);
   gst_cx2341x_card_init (&self->card, GST_ELEMENT (element), ops->needed);
   self->signal = gst_cx2341x_signal_new (&self->card);
   self->ops = ops;
@@ -585,6 +586,7 @@ gst_cx2341x_source_class_init (GstBaseSrcClass *klass, gboolean with_radio)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
 
   GST_DEBUG_CATEGORY_INIT (source_debug, "cx2341xsource", 0, "CX2341x capture elements");
+  source_quark = g_quark_from_static_string ("gst-cx2341x-source");
   object_class->set_property = gst_cx2341x_source_set_property;
   object_class->get_property = gst_cx2341x_source_get_property;
   object_class->finalize = gst_cx2341x_source_finalize;

@@ -215,7 +215,8 @@ look_for_hole (CxRecorder *self, gint64 step)
   const gint skip = capture->hub->settings->values[CX2341X_SETTING_FRAME_SKIP];
 
   self->most_skipped = MAX (self->most_skipped, skip);
-  if (step > SHORTEST_HOLE * cx_splicer_get_frame_ticks (self->splicer) * (self->most_skipped + 1) &&
+  if (step >
+          SHORTEST_HOLE * cx_splicer_get_frame_ticks (self->splicer) * (self->most_skipped + 1) &&
       self->arrival - capture->resumed_at > CX_SECOND && capture->paused_at == 0) {
     publish (self);
     cx_capture_open_gap (capture, CX2341X_GAP_LOSS);
