@@ -1,2 +1,2 @@
-lib_sources += files('channels.c', 'names.c')
+lib_sources += files('channels.c', 'names.c', 'watcher.c')
 lib_headers += 'signal.h'
