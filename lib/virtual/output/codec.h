@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* libavcodec, standing in for the decoding silicon. */
+#pragma once
+
+#include <glib.h>
+#include <libavcodec/avcodec.h>
+
+/* Whether this FFmpeg has the decoders that the model needs. */
+gboolean vc_decoders_exist (void);
+/* A decoder that keeps quiet about damaged data. Free it with avcodec_free_context(). */
+AVCodecContext *vc_decoder_context_new (enum AVCodecID id);
+/* The next decoded frame, or NULL. Free it. */
+AVFrame *vc_decoder_context_receive (AVCodecContext *context);
