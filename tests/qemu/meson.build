@@ -1,0 +1,30 @@
+if not is_variable('virtual_dep')
+  subdir_done()
+endif
+
+qemu_bridge = executable('qemu-bridge',
+  'bridge/control.c', 'bridge/machine.c', 'bridge/main.c', 'bridge/memory.c', 'bridge/slot.c',
+  dependencies: [virtual_dep, internal_dep])
+
+guest_dep = declare_dependency(
+  link_with: static_library('guest', 'support/guest.c', dependencies: support_dep),
+  include_directories: '.',
+  dependencies: support_dep)
+
+# Each folder lists its programs in `programs`, as NAME: {sources, dependencies, depends}, like those
+# of tests/check. They run on the host and drive a guest.
+foreach folder : ['linux', 'vfio', 'differential', 'elements']
+  if not import('fs').exists(folder / 'meson.build')
+    continue
+  endif
+  programs = {}
+  subdir(folder)
+  foreach name, program : programs
+    test_name = 'qemu-@0@-@1@'.format(folder, name)
+    test(test_name,
+      executable(test_name, folder / name + '.c', program.get('sources', []),
+        dependencies: [guest_dep, program.get('dependencies', [])]),
+      args: ['--tap', '--keep-going'], protocol: 'tap', env: test_env, suite: 'qemu',
+      depends: [qemu_bridge, plugin, virtual_module, program.get('depends', [])], timeout: 1800)
+  endforeach
+endforeach
