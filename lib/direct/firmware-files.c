@@ -11,8 +11,6 @@
 
 /* Larger than any image, packed or not. */
 #define SIZE_LIMIT (1 << 20)
-/* The CX2584x counts the bytes it is sent in 16 bits. */
-#define VARIABLE_SIZE_LIMIT 0xFFFF
 #define XZ_MEMORY_LIMIT (128 << 20)
 
 #define WHERE_TO_GET \
@@ -21,13 +19,26 @@
 
 const CxFirmwareType cx_firmware_types[] = {
   { CX_ENCODER_FIRMWARE_FILE, "encoder, every board", CX_ENCODER_FIRMWARE_SIZE,
-      (const guint8[]){ 0xA7, 0x0D, 0x00, 0x00, 0x66, 0xBB, 0x55, 0xAA } },
+      (const guint8[]){ 0xA7, 0x0D, 0x00, 0x00, 0x66, 0xBB, 0x55, 0xAA },
+      "9b39b3d3bba1ce2da40f82ef0c50ef48" },
   { CX_DECODER_FIRMWARE_FILE, "decoder, boards with a CX23415", CX_DECODER_FIRMWARE_SIZE,
-      (const guint8[]){ 0xA7, 0x03, 0x00, 0x00, 0x66, 0xBB, 0x55, 0xAA } },
-  { CX_INIT_CLIP_FILE, "start-up clip, PVR-350", CX_INIT_CLIP_SIZE, NULL },
-  { CX_SOUND_FIRMWARE_FILE, "sound decoder, PVR-150 and PVR-500", 0, NULL },
+      (const guint8[]){ 0xA7, 0x03, 0x00, 0x00, 0x66, 0xBB, 0x55, 0xAA },
+      "305dba74bbe5905447add8883f3ecb68" },
+  { CX_INIT_CLIP_FILE, "start-up clip, PVR-350", CX_INIT_CLIP_SIZE, NULL,
+      "0661f8b2693fe3123e6234557353eacc" },
+  { CX_SOUND_FIRMWARE_FILE, "sound decoder, PVR-150 and PVR-500", 0, NULL, NULL },
   { 0 },
 };
+
+const CxFirmwareType *
+cx_firmware_find_type (const gchar *file_name)
+{
+  for (const CxFirmwareType *type = cx_firmware_types; type->file_name != NULL; type++) {
+    if (g_str_equal (type->file_name, file_name))
+      return type;
+  }
+  return NULL;
+}
 
 /* Unpacks into SIZE_LIMIT bytes at `out`. */
 typedef gboolean (*UnpackFunc) (const guint8 *in, gsize in_size, guint8 *out, gsize *out_size);
@@ -143,16 +154,14 @@ read_image (const gchar *path, UnpackFunc unpack, GError **error)
 static gboolean
 check_image (const gchar *file_name, const gchar *source, GBytes *image, GError **error)
 {
-  const CxFirmwareType *type = cx_firmware_types;
+  const CxFirmwareType *type = cx_firmware_find_type (file_name);
   g_autofree gchar *problem = NULL;
   gsize size = 0;
   const guint8 *data = g_bytes_get_data (image, &size);
 
-  while (type->file_name != NULL && !g_str_equal (type->file_name, file_name))
-    type++;
   if (type->size != 0 && size != type->size)
     problem = g_strdup_printf ("has %zu bytes instead of %zu", size, type->size);
-  else if (type->size == 0 && (size == 0 || size > VARIABLE_SIZE_LIMIT))
+  else if (type->size == 0 && (size == 0 || size > CX_SOUND_FIRMWARE_SIZE_LIMIT))
     problem = g_strdup_printf ("has %zu bytes, which no version of it has", size);
   else if (type->magic != NULL && memcmp (data, type->magic, CX_FIRMWARE_MAGIC_SIZE) != 0)
     problem = g_strdup ("does not begin with the signature of that firmware");

@@ -16,9 +16,15 @@ typedef struct {
   const gchar *purpose; /* for people */
   gsize size;           /* 0: versions differ in size */
   const guint8 *magic;  /* the first CX_FIRMWARE_MAGIC_SIZE bytes, if they are known */
+  const gchar *md5;     /* of the one version that distributions ship, if there is just one */
 } CxFirmwareType;
 
 #define CX_FIRMWARE_MAGIC_SIZE 8
+/* The CX2584x counts the bytes it is sent in 16 bits. */
+#define CX_SOUND_FIRMWARE_SIZE_LIMIT 0xFFFF
 
 /* Every image that some board needs, ended by an empty element. */
 extern const CxFirmwareType cx_firmware_types[];
+
+/* NULL if no image has that name. */
+const CxFirmwareType *cx_firmware_find_type (const gchar *file_name);
