@@ -47,8 +47,8 @@ check_members (const CxPciCard *card, const gchar *group, GError **error)
   }
   if (others->len > 0) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
-        "IOMMU group %s of the card at %s is not viable: it also holds %s. Bind those devices to "
-        "vfio-pci too, move the card to another slot, or " USE_IVTV,
+        "IOMMU group %s of the card at %s is not viable: it also holds %s. Unbind those drivers or "
+        "bind those devices to vfio-pci too, move the card to another slot, or " USE_IVTV,
         group, card->address, others->str);
   }
   return others->len == 0;
@@ -79,12 +79,13 @@ cx_vfio_group_find (const CxPciCard *card, GError **error)
 {
   g_autofree gchar *folder = cx_system_path ("/sys/bus/pci/devices/%s", card->address);
   g_autofree gchar *path = cx_system_resolve (folder, "iommu_group");
+  g_autofree gchar *kind = path != NULL ? cx_system_read (path, "name") : NULL;
 
-  if (path == NULL) {
+  /* The kernel's no-IOMMU mode makes up a group, but maps no memory. */
+  if (path == NULL || g_strcmp0 (kind, "vfio-noiommu") == 0) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
         "The card at %s is behind no IOMMU, which VFIO needs. Enable VT-d or AMD-Vi in the BIOS "
-        "and "
-        "boot with intel_iommu=on, or " USE_IVTV,
+        "and boot with intel_iommu=on, or " USE_IVTV,
         card->address);
     return NULL;
   }

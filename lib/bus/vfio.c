@@ -18,6 +18,8 @@
 
 /* Without an interrupt. A field lasts 17 ms, and the card buffers far more than that. */
 #define POLL_INTERVAL (2 * CX_MSEC)
+/* Keeps any timeout within a 32-bit time_t. */
+#define LONGEST_WAIT (60 * CX_SECOND)
 /* The scheduler would stretch a shorter sleep several times over, and I2C is made of them. */
 #define SPIN_LIMIT (50 * CX_USEC)
 
@@ -121,7 +123,8 @@ vfio_wait_interrupt (CxBus *bus, gint64 timeout)
   Vfio *self = (Vfio *) bus;
   const gboolean polls = self->interrupt < 0;
   struct pollfd sources[] = { { self->wake, POLLIN, 0 }, { self->interrupt, POLLIN, 0 } };
-  const struct timespec limit = to_timespec (CLAMP (timeout, 0, polls ? POLL_INTERVAL : timeout));
+  const gint64 longest = polls ? POLL_INTERVAL : LONGEST_WAIT;
+  const struct timespec limit = to_timespec (CLAMP (timeout, 0, longest));
 
   /* If the line is still up, this reports it again at once. */
   if (self->masked)
