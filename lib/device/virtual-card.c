@@ -9,7 +9,8 @@
 struct CxVirtualCard {
   const CxVirtualModule *module;
   GHashTable *options;
-  CxBus *bus; /* the backend's, once open */
+  CxBus *bus;            /* the backend's, once open */
+  Cx2341xCardInfo *info; /* likewise */
 };
 
 /* Beside the library itself, so that an installed tree can be moved. */
@@ -104,6 +105,9 @@ cx_virtual_card_add_options (CxVirtualCard *self, GHashTable *options, GError **
   if (self->bus != NULL && g_hash_table_size (added) > 0 &&
       !self->module->add_options (self->bus, added, error))
     return FALSE;
+  if (self->bus != NULL && self->bus->waits_for_host &&
+      !(self->info->capabilities & CX2341X_CAN_WAIT))
+    self->info->capabilities |= CX2341X_CAN_WAIT;
 
   for (g_hash_table_iter_init (&iter, added); g_hash_table_iter_next (&iter, &key, &value);)
     g_hash_table_insert (self->options, g_strdup (key), g_strdup (value));
@@ -119,6 +123,7 @@ cx_virtual_card_open (CxVirtualCard *self, CxEventSink events, GError **error)
   if (backend == NULL)
     return NULL;
   self->bus = bus;
+  self->info = &backend->info;
   if (backend->info.capabilities & CX2341X_CAN_DECODE)
     backend->info.capabilities |= CX2341X_CAN_MONITOR;
   return backend;
