@@ -12,3 +12,4 @@ test_env = environment({
 
 subdir('check')
 subdir('qemu')
+subdir('bench')

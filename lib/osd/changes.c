@@ -14,15 +14,34 @@ same_word (const guint8 *a, const guint8 *b)
   return memcmp (a, b, WORD) == 0;
 }
 
-/* There must be one. */
+/* These two need there to be a difference. */
 static gint
-find_difference (const guint8 *a, const guint8 *b, gint start, gint size)
+skip_equal (const guint8 *a, const guint8 *b, gint start, gint size)
 {
   while (start + WORD <= size && same_word (a + start, b + start))
     start += WORD;
   while (a[start] == b[start])
     start++;
   return start;
+}
+
+static gint
+skip_equal_backwards (const guint8 *a, const guint8 *b, gint end)
+{
+  while (end >= WORD && same_word (a + end - WORD, b + end - WORD))
+    end -= WORD;
+  while (a[end - 1] == b[end - 1])
+    end--;
+  return end;
+}
+
+gboolean
+cx_find_changes (const guint8 *a, const guint8 *b, gint size, CxRange *range)
+{
+  if (memcmp (a, b, size) == 0)
+    return FALSE;
+  *range = (CxRange){ skip_equal (a, b, 0, size), skip_equal_backwards (a, b, size) };
+  return TRUE;
 }
 
 static gint
@@ -33,37 +52,20 @@ find_stretch_end (const guint8 *a, const guint8 *b, gint start, gint size)
   while (end + BLOCK <= size &&
       (!same_word (a + end, b + end) || memcmp (a + end, b + end, BLOCK) != 0))
     end += BLOCK;
-  if (end + BLOCK > size)
-    end = size;
-
-  while (end - WORD > start && same_word (a + end - WORD, b + end - WORD))
-    end -= WORD;
-  while (a[end - 1] == b[end - 1])
-    end--;
-  return end;
-}
-
-gboolean
-cx_copy_next_change (guint8 *to, const guint8 *from, gint size, CxRange *range)
-{
-  if (memcmp (to + range->end, from + range->end, size - range->end) == 0)
-    return FALSE;
-
-  range->start = find_difference (to, from, range->end, size);
-  range->end = find_stretch_end (to, from, range->start, size);
-  memcpy (to + range->start, from + range->start, range->end - range->start);
-  return TRUE;
+  return skip_equal_backwards (a, b, end + BLOCK > size ? size : end);
 }
 
 void
 cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from, gint size)
 {
-  CxRange range = { 0, 0 };
+  guint8 *to = memory + offset;
 
-  while (cx_copy_next_change (memory + offset, from, size, &range)) {
-    const gint start = range.start & ~3;
+  for (gint end = 0; memcmp (to + end, from + end, size - end) != 0;) {
+    const gint start = skip_equal (to, from, end, size) & ~3;
 
-    cx_spans_add (spans, offset + start, ((range.end + 3) & ~3) - start);
+    end = (find_stretch_end (to, from, start, size) + 3) & ~3;
+    memcpy (to + start, from + start, end - start);
+    cx_spans_add (spans, offset + start, end - start);
   }
 }
 

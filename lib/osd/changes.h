@@ -10,12 +10,12 @@ typedef struct {
   gint end;
 } CxRange;
 
-/* Finds the next stretch after `range` in which `from` differs from `to`, copies it, and leaves it
- * in `range`; FALSE if there is none. Start from an empty range. Short gaps are bridged. */
-gboolean cx_copy_next_change (guint8 *to, const guint8 *from, gint size, CxRange *range);
+/* The bytes from the first that differs to the last; FALSE if none does. */
+gboolean cx_find_changes (const guint8 *a, const guint8 *b, gint size, CxRange *range);
 
 /* Makes `size` bytes at `offset` of `memory` equal to `from`, and appends the words that this
- * changed to `spans`, an array of CxOsdSpan. `offset` and `size` are multiples of 4. */
+ * changed to `spans`, an array of CxOsdSpan. `offset` and `size` are multiples of 4. Short gaps
+ * are bridged. */
 void cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from, gint size);
 
 /* Appends one, joining it to the last where they touch. */

@@ -67,7 +67,41 @@ cx_image_check (const Cx2341xImage *image, GError **error)
 }
 
 gboolean
-cx_image_replace (CxImage *self, const Cx2341xImage *image, GError **error)
+cx_image_is_like (const CxImage *self, const Cx2341xImage *image)
+{
+  return image->format == self->format && image->width == self->width &&
+      image->height == self->height && !image->premultiplied == !self->premultiplied;
+}
+
+gboolean
+cx_image_can_borrow (const Cx2341xImage *image)
+{
+  const gint bits = formats[image->format].bits;
+
+  return (bits != 16 && bits != 32) || ((guintptr) image->pixels | image->stride) % (bits / 8) == 0;
+}
+
+static void
+adopt (CxImage *self, const Cx2341xImage *image, const guint8 *pixels, gint stride)
+{
+  cx_image_clear (self);
+  self->format = image->format;
+  self->width = image->width;
+  self->height = image->height;
+  self->premultiplied = image->premultiplied != FALSE;
+  self->pixels = pixels;
+  self->stride = stride;
+}
+
+void
+cx_image_borrow (CxImage *self, const Cx2341xImage *image, const CxLoan *loan)
+{
+  adopt (self, image, image->pixels, image->stride);
+  self->loan = *loan;
+}
+
+gboolean
+cx_image_copy (CxImage *self, const Cx2341xImage *image, GError **error)
 {
   const gint size = cx_image_get_row_size (image);
   guint8 *pixels = g_try_malloc_n (image->height, size);
@@ -81,20 +115,18 @@ cx_image_replace (CxImage *self, const Cx2341xImage *image, GError **error)
   for (gint y = 0; y < image->height; y++)
     memcpy (pixels + (gsize) y * size, image->pixels + (gsize) y * image->stride, size);
 
-  g_free (self->pixels);
-  self->format = image->format;
-  self->width = image->width;
-  self->height = image->height;
-  self->premultiplied = image->premultiplied != FALSE;
-  self->stride = size;
-  self->pixels = pixels;
+  adopt (self, image, pixels, size);
+  self->copy = pixels;
   return TRUE;
 }
 
 void
 cx_image_clear (CxImage *self)
 {
-  g_clear_pointer (&self->pixels, g_free);
+  if (self->loan.release != NULL)
+    self->loan.release (self->loan.user_data);
+  self->loan.release = NULL;
+  g_clear_pointer (&self->copy, g_free);
 }
 
 static guint32

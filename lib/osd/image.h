@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A region's copy of its image. It stays in the caller's format, so that telling what a new image
+/* A region's image, copied or on loan. It stays in the caller's format, so that telling what a new image
  * changes is one comparison of bytes; rows become colours only when they are composed. */
 #pragma once
 
@@ -7,13 +7,21 @@
 
 #include <cx2341x/osd.h>
 
+/* How to give back pixels that belong to the caller. */
+typedef struct {
+  GDestroyNotify release;
+  gpointer user_data;
+} CxLoan;
+
 typedef struct {
   Cx2341xPixelFormat format;
   gint width; /* 0 until there is an image */
   gint height;
   gboolean premultiplied;
   gint stride;
-  guint8 *pixels;
+  const guint8 *pixels;
+  guint8 *copy; /* the same as `pixels`, unless those are on loan */
+  CxLoan loan;
   guint32 palette[CX_PALETTE_SIZE];
   guint8 alphas[2]; /* for CX2341X_PIXELS_ARGB1555 */
 } CxImage;
@@ -23,8 +31,14 @@ gint cx_pixel_format_get_bits (Cx2341xPixelFormat format);
 /* Bytes of a row, without padding. */
 gint cx_image_get_row_size (const Cx2341xImage *image);
 
-/* Takes on the image's format and size, with its pixels. On failure, nothing changes. */
-gboolean cx_image_replace (CxImage *self, const Cx2341xImage *image, GError **error);
+/* Whether the two differ in their pixels at most. */
+gboolean cx_image_is_like (const CxImage *self, const Cx2341xImage *image);
+/* Whether the pixels are aligned for use where they lie. */
+gboolean cx_image_can_borrow (const Cx2341xImage *image);
+
+/* These two take on the image's format, size and pixels. On failure, nothing changes. */
+gboolean cx_image_copy (CxImage *self, const Cx2341xImage *image, GError **error);
+void cx_image_borrow (CxImage *self, const Cx2341xImage *image, const CxLoan *loan);
 void cx_image_clear (CxImage *self);
 
 static inline gboolean

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The kernels for x86, made from one text at two vector widths. */
+/* The kernels for x86, made from one text at three vector widths. */
 #include "osd/kernels.h"
 
 #ifdef CX_OSD_X86
@@ -17,5 +17,12 @@
 #define OP(name) _mm256_##name
 #define WHOLE(name) _mm256_##name##_si256
 #define EACH_LANE(...) _mm256_setr_epi32 (__VA_ARGS__, __VA_ARGS__)
+#include "osd/kernels-vector.h" // NOLINT(readability-duplicate-include)
+
+#define ISA avx512bw
+#define Vector __m512i
+#define OP(name) _mm512_##name
+#define WHOLE(name) _mm512_##name##_si512
+#define EACH_LANE(...) _mm512_broadcast_i32x4 (_mm_setr_epi32 (__VA_ARGS__))
 #include "osd/kernels-vector.h" // NOLINT(readability-duplicate-include)
 #endif

@@ -29,6 +29,7 @@ extern const CxOsdKernels cx_osd_kernels_portable;
 #ifdef CX_OSD_X86
 extern const CxOsdKernels cx_osd_kernels_ssse3;
 extern const CxOsdKernels cx_osd_kernels_avx2;
+extern const CxOsdKernels cx_osd_kernels_avx512bw;
 #endif
 
 /* The sets that this processor can run, fastest first, ended by NULL. */

@@ -141,7 +141,8 @@ pack_32 (CxPacker *self, const guint32 *in, gint count, guint32 *out)
   for (gint i = 0; i < count; i++) {
     guint32 pixel = in[i];
 
-    if (is_keyed (&self->wanted, pixel) || (self->masks && is_mostly_clear (pixel)))
+    if (self->masks ? is_mostly_clear (pixel) || is_keyed (&self->wanted, pixel)
+                    : pixel >> 24 != 0 && is_keyed (&self->wanted, pixel))
       pixel = self->key_pixel;
     else if (self->masks)
       pixel = avoid_key (self, &layouts[CX_OSD_ARGB8888], pixel | CX_ALPHA_MASK);

@@ -45,14 +45,29 @@ cx2341x_region_free (Cx2341xRegion *self)
   g_free (self);
 }
 
-gboolean
-cx2341x_region_set_image (Cx2341xRegion *self, const Cx2341xImage *image, GError **error)
+static gboolean
+set_image (Cx2341xRegion *self, const Cx2341xImage *image, const CxLoan *loan, GError **error)
 {
   const gboolean taken =
-      cx_scene_set_image (cx_plane_lock_scene (self->plane), self->layer, image, error);
+      cx_scene_set_image (cx_plane_lock_scene (self->plane), self->layer, image, loan, error);
 
   cx_plane_unlock_scene (self->plane);
   return taken && cx_plane_check (self->plane, error);
+}
+
+gboolean
+cx2341x_region_set_image (Cx2341xRegion *self, const Cx2341xImage *image, GError **error)
+{
+  return set_image (self, image, NULL, error);
+}
+
+gboolean
+cx2341x_region_lend_image (Cx2341xRegion *self, const Cx2341xImage *image, GDestroyNotify release,
+    gpointer user_data, GError **error)
+{
+  g_return_val_if_fail (release != NULL, FALSE);
+
+  return set_image (self, image, &(CxLoan){ release, user_data }, error);
 }
 
 void

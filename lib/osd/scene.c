@@ -150,31 +150,59 @@ damage_bytes (CxScene *self, const CxLayer *layer, gint row, CxRange bytes)
     damage (self, &(CxRect){ start, y, end - start, 1 });
 }
 
-gboolean
-cx_scene_set_image (CxScene *self, CxLayer *layer, const Cx2341xImage *image, GError **error)
+/* For an image like the layer's own. With `copies`, it also brings the layer's copy up to date. */
+static void
+damage_differences (CxScene *self, CxLayer *layer, const Cx2341xImage *image, gboolean copies)
 {
-  CxImage *kept = &layer->image;
-
-  if (!cx_image_check (image, error))
-    return FALSE;
-
-  if (image->format != kept->format || image->width != kept->width ||
-      image->height != kept->height || !image->premultiplied != !kept->premultiplied) {
-    self->formats_changed |= image->format != kept->format || kept->width == 0;
-    if (!cx_image_replace (kept, image, error))
-      return FALSE;
-    update_area (self, layer);
-    return TRUE;
-  }
+  const CxImage *kept = &layer->image;
+  const gint size = cx_image_get_row_size (image);
 
   for (gint y = 0; y < kept->height; y++) {
-    guint8 *to = kept->pixels + (gsize) y * kept->stride;
-    const guint8 *from = image->pixels + (gsize) y * image->stride;
+    const gsize offset = (gsize) y * kept->stride;
+    const guint8 *row = image->pixels + (gsize) y * image->stride;
+    CxRange bytes = { 0, size };
 
-    for (CxRange bytes = { 0, 0 }; cx_copy_next_change (to, from, kept->stride, &bytes);)
-      damage_bytes (self, layer, y, bytes);
+    /* Memory that is lent twice may have been written to, with nothing left to compare with. */
+    if (row != kept->pixels + offset && !cx_find_changes (kept->pixels + offset, row, size, &bytes))
+      continue;
+    if (copies)
+      memcpy (kept->copy + offset + bytes.start, row + bytes.start, bytes.end - bytes.start);
+    damage_bytes (self, layer, y, bytes);
   }
+}
+
+static gboolean
+take_image (
+    CxScene *self, CxLayer *layer, const Cx2341xImage *image, const CxLoan *loan, GError **error)
+{
+  CxImage *kept = &layer->image;
+  const gboolean alike = cx_image_is_like (kept, image);
+  const gboolean in_place = alike && loan == NULL && kept->copy != NULL;
+
+  self->formats_changed |= image->format != kept->format || kept->width == 0;
+  if (alike)
+    damage_differences (self, layer, image, in_place);
+
+  if (loan != NULL)
+    cx_image_borrow (kept, image, loan);
+  else if (!in_place && !cx_image_copy (kept, image, error))
+    return FALSE;
+  if (!alike)
+    update_area (self, layer);
   return TRUE;
+}
+
+gboolean
+cx_scene_set_image (
+    CxScene *self, CxLayer *layer, const Cx2341xImage *image, const CxLoan *loan, GError **error)
+{
+  const gboolean valid = cx_image_check (image, error);
+  const gboolean borrows = valid && loan != NULL && cx_image_can_borrow (image);
+  const gboolean taken = valid && take_image (self, layer, image, borrows ? loan : NULL, error);
+
+  if (loan != NULL && !borrows)
+    loan->release (loan->user_data);
+  return taken;
 }
 
 void

@@ -34,8 +34,9 @@ void cx_scene_init (CxScene *self);
 CxLayer *cx_scene_add (CxScene *self);
 void cx_scene_remove (CxScene *self, CxLayer *layer);
 
+/* Copies the image if there is no `loan`. A loan is always ended in time, even after a failure. */
 gboolean cx_scene_set_image (
-    CxScene *self, CxLayer *layer, const Cx2341xImage *image, GError **error);
+    CxScene *self, CxLayer *layer, const Cx2341xImage *image, const CxLoan *loan, GError **error);
 void cx_scene_set_layout (CxScene *self, CxLayer *layer, const Cx2341xLayout *layout);
 void cx_scene_set_palette (CxScene *self, CxLayer *layer, const guint32 *colours, guint count);
 void cx_scene_set_alphas (CxScene *self, CxLayer *layer, guint8 bit_clear, guint8 bit_set);

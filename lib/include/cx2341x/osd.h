@@ -42,7 +42,7 @@ CX2341X_API gboolean cx2341x_osd_get_size (
     Cx2341xDevice *device, gint *width, gint *height, GError **error);
 
 /* Changes to regions between these two show in the same frame. Pairs nest. Other threads' changes
- * wait meanwhile, so call nothing in between but the cx2341x_region_set_ functions. */
+ * wait meanwhile, so in between only change regions that exist already. */
 CX2341X_API void cx2341x_osd_begin (Cx2341xDevice *device);
 CX2341X_API void cx2341x_osd_end (Cx2341xDevice *device);
 
@@ -113,6 +113,10 @@ CX2341X_API void cx2341x_region_free (Cx2341xRegion *self);
 /* Copies the image. Also fails if the card did not take an earlier change. */
 CX2341X_API gboolean cx2341x_region_set_image (
     Cx2341xRegion *self, const Cx2341xImage *image, GError **error);
+/* The same without the copy: the pixels must stay as they are until `release` is called, which is
+ * when the region has another image or is freed, or at once. `release` must not use the OSD. */
+CX2341X_API gboolean cx2341x_region_lend_image (Cx2341xRegion *self, const Cx2341xImage *image,
+    GDestroyNotify release, gpointer user_data, GError **error);
 CX2341X_API void cx2341x_region_set_layout (Cx2341xRegion *self, const Cx2341xLayout *layout);
 
 /* Up to 256 colours, as 0xAARRGGBB. Indices beyond them are clear. */

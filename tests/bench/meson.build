@@ -1,0 +1,7 @@
+# Each benchmark runs its peers in the same run, prints the ratios, and fails if it misses a target.
+pixman_dep = dependency('pixman-1', required: false, disabler: true)
+yuv_dep = cc.find_library('yuv', has_headers: 'libyuv.h', required: false, disabler: true)
+measure_source = files('measure.c')
+
+benchmark('overlay', executable('bench-overlay', 'overlay.c', measure_source,
+  dependencies: [internal_dep, pixman_dep, yuv_dep]), verbose: true, timeout: 300)
