@@ -22,10 +22,13 @@ gst_cx2341x_animator_finalize (GstCx2341xAnimator *self)
   g_mutex_clear (&self->lock);
 }
 
-/* The stream time that a buffer rendered now would have. It runs on past the segment's end. */
+/* The stream time that a buffer rendered now would have. It runs on past the segment's end, and
+ * waits for the clock if the buffers have been ahead of it. */
 static GstClockTime
-get_stream_time (GstBaseSink *sink)
+get_stream_time (const GstCx2341xAnimator *self)
 {
+  GstBaseSink *sink = self->sink;
+  const GstClockTimeDiff earliest = GST_CLOCK_TIME_IS_VALID (self->reached) ? self->reached : 0;
   const GstClockTime now = gst_element_get_current_running_time (GST_ELEMENT (sink));
   const GstClockTimeDiff ahead =
       GST_CLOCK_DIFF (gst_base_sink_get_latency (sink), gst_base_sink_get_render_delay (sink)) -
@@ -41,8 +44,8 @@ get_stream_time (GstBaseSink *sink)
 
   if (segment.format != GST_FORMAT_TIME)
     return now;
-  if (gst_segment_position_from_running_time_full (
-          &segment, GST_FORMAT_TIME, MAX ((GstClockTimeDiff) now + ahead, 0), &position) <= 0 ||
+  if (gst_segment_position_from_running_time_full (&segment, GST_FORMAT_TIME,
+          MAX ((GstClockTimeDiff) now + ahead, earliest), &position) <= 0 ||
       gst_segment_to_stream_time_full (&segment, GST_FORMAT_TIME, position, &time) <= 0)
     return GST_CLOCK_TIME_NONE;
   return time;
@@ -53,6 +56,14 @@ sync_values (GstCx2341xAnimator *self, GstClockTime time)
 {
   if (GST_CLOCK_TIME_IS_VALID (time))
     gst_object_sync_values (GST_OBJECT (self->sink), time);
+}
+
+/* A stream that is not synchronised has a time of its own, which only its buffers tell. */
+static gboolean
+follows_clock (const GstCx2341xAnimator *self)
+{
+  return gst_object_has_active_control_bindings (GST_OBJECT (self->sink)) &&
+      (!self->streaming || gst_base_sink_get_sync (self->sink));
 }
 
 static gpointer
@@ -66,8 +77,8 @@ run (gpointer data)
 
     if (now < self->due) {
       g_cond_wait_until (&self->wake, &self->lock, self->due);
-    } else if (gst_object_has_active_control_bindings (GST_OBJECT (self->sink))) {
-      sync_values (self, get_stream_time (self->sink));
+    } else if (follows_clock (self)) {
+      sync_values (self, get_stream_time (self));
       self->due = g_get_monotonic_time () + STEP;
     } else {
       self->due = now + LOOK_FOR_BINDINGS;
@@ -111,7 +122,17 @@ gst_cx2341x_animator_sync (GstCx2341xAnimator *self, GstBuffer *buffer)
       GST_BUFFER_PTS_IS_VALID (buffer) ? GST_BUFFER_PTS (buffer) : segment->position;
 
   g_mutex_lock (&self->lock);
+  self->reached = gst_segment_to_running_time (segment, GST_FORMAT_TIME, start);
   sync_values (self, gst_segment_to_stream_time (segment, GST_FORMAT_TIME, start));
   self->due = g_get_monotonic_time () + PAUSE_AFTER_BUFFER;
+  self->streaming = TRUE;
+  g_mutex_unlock (&self->lock);
+}
+
+void
+gst_cx2341x_animator_end_stream (GstCx2341xAnimator *self)
+{
+  g_mutex_lock (&self->lock);
+  self->streaming = FALSE;
   g_mutex_unlock (&self->lock);
 }

@@ -12,7 +12,9 @@ typedef struct {
   GMutex lock;
   GCond wake;
   gboolean running;
-  gint64 due; /* monotonic time of the next step */
+  gboolean streaming;   /* there has been a buffer, and no EOS since */
+  GstClockTime reached; /* running time of the last buffer */
+  gint64 due;           /* monotonic time of the next step */
 } GstCx2341xAnimator;
 
 void gst_cx2341x_animator_init (GstCx2341xAnimator *self, GstBaseSink *sink);
@@ -24,3 +26,4 @@ void gst_cx2341x_animator_stop (GstCx2341xAnimator *self);
 
 /* From the streaming thread: gives the properties their values for a buffer. */
 void gst_cx2341x_animator_sync (GstCx2341xAnimator *self, GstBuffer *buffer);
+void gst_cx2341x_animator_end_stream (GstCx2341xAnimator *self);

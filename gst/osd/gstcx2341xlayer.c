@@ -18,7 +18,7 @@ struct GstCx2341xLayer {
   GstVideoConverter *converter;
   GstVideoInfo from;
   GstVideoInfo to;
-  GstBuffer *converted;
+  GstBuffer *converted[2];
 };
 
 static const struct {
@@ -67,7 +67,8 @@ static void
 drop_converter (GstCx2341xLayer *self)
 {
   g_clear_pointer (&self->converter, gst_video_converter_free);
-  gst_clear_buffer (&self->converted);
+  gst_clear_buffer (&self->converted[0]);
+  gst_clear_buffer (&self->converted[1]);
 }
 
 void
@@ -102,6 +103,14 @@ find_direct_format (const GstVideoInfo *info, Cx2341xPixelFormat *format)
   return FALSE;
 }
 
+static void
+refuse_conversion (const GstCx2341xLayer *self, GError **error)
+{
+  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FORMAT,
+      "The overlay cannot be converted to %dx%d RGB. Use a smaller size.", self->to.width,
+      self->to.height);
+}
+
 static gboolean
 prepare_converter (
     GstCx2341xLayer *self, const GstVideoInfo *from, gint width, gint height, GError **error)
@@ -116,46 +125,46 @@ prepare_converter (
       &self->to, GST_VIDEO_FORMAT_BGRA, from->interlace_mode, width, height);
   self->to.fps_n = from->fps_n;
   self->to.fps_d = from->fps_d;
-
-  gpointer memory = g_try_malloc (self->to.size);
-
-  if (memory != NULL) {
-    self->converted = gst_buffer_new_wrapped (memory, self->to.size);
-    self->converter = gst_video_converter_new (&self->from, &self->to,
-        gst_structure_new ("config", GST_VIDEO_CONVERTER_OPT_DITHER_METHOD,
-            GST_TYPE_VIDEO_DITHER_METHOD, GST_VIDEO_DITHER_NONE, NULL));
-  }
-  if (self->converter == NULL) {
-    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FORMAT,
-        "The overlay cannot be converted to %dx%d RGB. Use a smaller size.", width, height);
-  }
+  self->converter = gst_video_converter_new (&self->from, &self->to,
+      gst_structure_new ("config", GST_VIDEO_CONVERTER_OPT_DITHER_METHOD,
+          GST_TYPE_VIDEO_DITHER_METHOD, GST_VIDEO_DITHER_NONE, NULL));
+  if (self->converter == NULL)
+    refuse_conversion (self, error);
   return self->converter != NULL;
 }
 
-static gboolean
-map (GstVideoFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags,
-    GError **error)
+static GstVideoFrame *
+map (const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags, GError **error)
 {
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
   const gboolean agrees = meta == NULL ||
       (meta->format == GST_VIDEO_INFO_FORMAT (info) && meta->width >= (guint) info->width &&
           meta->height >= (guint) info->height);
+  g_autofree GstVideoFrame *frame = g_new (GstVideoFrame, 1);
 
   if (agrees && gst_video_frame_map (frame, info, buffer, flags)) {
     /* A video meta may describe a larger picture than the caps. */
     frame->info.width = info->width;
     frame->info.height = info->height;
-    return TRUE;
+    return g_steal_pointer (&frame);
   }
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FORMAT,
       "A buffer of %" G_GSIZE_FORMAT " bytes does not hold a %dx%d %s picture. "
       "Make the caps agree with the data.",
       gst_buffer_get_size (buffer), info->width, info->height, GST_VIDEO_INFO_NAME (info));
-  return FALSE;
+  return NULL;
 }
 
+static void
+unmap (gpointer frame)
+{
+  gst_video_frame_unmap (frame);
+  g_free (frame);
+}
+
+/* The region takes the frame, and reads it where it lies until it has another. */
 static gboolean
-set_frame (GstCx2341xLayer *self, const GstVideoFrame *frame, Cx2341xPixelFormat format,
+lend_frame (GstCx2341xLayer *self, GstVideoFrame *frame, Cx2341xPixelFormat format,
     const Cx2341xLayout *layout, GError **error)
 {
   const Cx2341xImage image = {
@@ -176,27 +185,41 @@ set_frame (GstCx2341xLayer *self, const GstVideoFrame *frame, Cx2341xPixelFormat
   }
   cx2341x_region_set_layout (self->region, layout);
 
-  const gboolean taken = cx2341x_region_set_image (self->region, &image, error);
+  const gboolean taken = cx2341x_region_lend_image (self->region, &image, unmap, frame, error);
 
   cx2341x_osd_end (self->device);
   return taken;
 }
 
-static gboolean
-set_converted_frame (GstCx2341xLayer *self, const GstVideoFrame *frame,
-    const GstCx2341xLayerPicture *picture, const Cx2341xLayout *layout, GError **error)
+/* The one that the region is not reading, since each mapped frame holds a reference. */
+static GstBuffer *
+get_spare_buffer (GstCx2341xLayer *self, GError **error)
 {
-  GstVideoFrame converted;
+  const gboolean first_is_lent =
+      self->converted[0] != NULL && !gst_buffer_is_writable (self->converted[0]);
+  GstBuffer **spare = &self->converted[first_is_lent];
+  gpointer memory = *spare == NULL ? g_try_malloc (self->to.size) : NULL;
 
-  if (!prepare_converter (self, picture->info, picture->width, picture->height, error) ||
-      !map (&converted, &self->to, self->converted, GST_MAP_READWRITE, error))
-    return FALSE;
-  gst_video_converter_frame (self->converter, frame, &converted);
+  if (memory != NULL)
+    *spare = gst_buffer_new_wrapped (memory, self->to.size);
+  if (*spare == NULL)
+    refuse_conversion (self, error);
+  return *spare;
+}
 
-  const gboolean taken = set_frame (self, &converted, CX2341X_PIXELS_BGRA, layout, error);
+static GstVideoFrame *
+convert (GstCx2341xLayer *self, const GstVideoFrame *frame, const GstCx2341xLayerPicture *picture,
+    GError **error)
+{
+  if (!prepare_converter (self, picture->info, picture->width, picture->height, error))
+    return NULL;
 
-  gst_video_frame_unmap (&converted);
-  return taken;
+  GstBuffer *buffer = get_spare_buffer (self, error);
+  GstVideoFrame *converted = buffer ? map (&self->to, buffer, GST_MAP_READWRITE, error) : NULL;
+
+  if (converted != NULL)
+    gst_video_converter_frame (self->converter, frame, converted);
+  return converted;
 }
 
 gboolean
@@ -204,8 +227,7 @@ gst_cx2341x_layer_show (GstCx2341xLayer *self, const GstCx2341xLayerPicture *pic
     gboolean is_new, const Cx2341xLayout *layout, GError **error)
 {
   const GstVideoInfo *info = picture->info;
-  Cx2341xPixelFormat format;
-  GstVideoFrame frame;
+  Cx2341xPixelFormat format = CX2341X_PIXELS_BGRA;
 
   if (!is_new && picture->width == self->width && picture->height == self->height &&
       picture->premultiplied == self->premultiplied) {
@@ -214,23 +236,26 @@ gst_cx2341x_layer_show (GstCx2341xLayer *self, const GstCx2341xLayerPicture *pic
   }
 
   self->width = 0;
-  if (!check_size (info->width, info->height, error) ||
-      !check_size (picture->width, picture->height, error) ||
-      !map (&frame, info, picture->buffer, GST_MAP_READ, error))
-    return FALSE;
   self->premultiplied = picture->premultiplied;
+  if (!check_size (info->width, info->height, error) ||
+      !check_size (picture->width, picture->height, error))
+    return FALSE;
 
   const gboolean direct = picture->width == info->width && picture->height == info->height &&
       find_direct_format (info, &format);
-  const gboolean taken = direct ? set_frame (self, &frame, format, layout, error)
-                                : set_converted_frame (self, &frame, picture, layout, error);
+  GstVideoFrame *frame = map (info, picture->buffer, GST_MAP_READ, error);
 
-  gst_video_frame_unmap (&frame);
-  if (taken) {
-    self->width = picture->width;
-    self->height = picture->height;
+  if (frame != NULL && !direct) {
+    GstVideoFrame *original = frame;
+
+    frame = convert (self, original, picture, error);
+    unmap (original);
   }
-  return taken;
+  if (frame == NULL || !lend_frame (self, frame, format, layout, error))
+    return FALSE;
+  self->width = picture->width;
+  self->height = picture->height;
+  return TRUE;
 }
 
 void

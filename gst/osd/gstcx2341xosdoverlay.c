@@ -16,6 +16,8 @@
 #include "osd/gstcx2341xplaneprops.h"
 #include "osd/gstcx2341xregionprops.h"
 
+#include <string.h>
+
 GST_DEBUG_CATEGORY_STATIC (overlay_debug);
 #define GST_CAT_DEFAULT overlay_debug
 
@@ -112,6 +114,34 @@ flush (GstCx2341xOsdOverlay *self)
   return gst_cx2341x_card_fail (&self->card, error);
 }
 
+static gboolean
+have_same_layout (GstBuffer *a, GstBuffer *b)
+{
+  const GstVideoMeta *first = gst_buffer_get_video_meta (a);
+  const GstVideoMeta *second = gst_buffer_get_video_meta (b);
+
+  if (first == NULL || second == NULL)
+    return first == second;
+  return memcmp (first->offset, second->offset, first->n_planes * sizeof (gsize)) == 0 &&
+      memcmp (first->stride, second->stride, first->n_planes * sizeof (gint)) == 0;
+}
+
+/* As from imagefreeze. Nobody can write to memory that the kept buffer shares. */
+static gboolean
+repeats_picture (const GstCx2341xOsdOverlay *self, GstBuffer *buffer)
+{
+  const guint count = gst_buffer_n_memory (buffer);
+
+  if (self->buffer == NULL || gst_buffer_n_memory (self->buffer) != count)
+    return FALSE;
+  for (guint i = 0; i < count; i++) {
+    if (gst_buffer_peek_memory (buffer, i) != gst_buffer_peek_memory (self->buffer, i))
+      return FALSE;
+  }
+  return have_same_layout (buffer, self->buffer) &&
+      gst_video_info_is_equal (&self->info, &self->negotiated);
+}
+
 static GstFlowReturn
 show_frame (GstVideoSink *sink, GstBuffer *buffer)
 {
@@ -119,9 +149,9 @@ show_frame (GstVideoSink *sink, GstBuffer *buffer)
   g_autoptr (GError) error = NULL;
 
   g_mutex_lock (&self->draw_lock);
+  self->buffer_is_new |= !repeats_picture (self, buffer);
   gst_buffer_replace (&self->buffer, buffer);
   self->info = self->negotiated;
-  self->buffer_is_new = TRUE;
   g_mutex_unlock (&self->draw_lock);
 
   gst_cx2341x_animator_sync (&self->animator, buffer);
@@ -149,6 +179,7 @@ wait_event (GstBaseSink *sink, GstEvent *event)
   g_autoptr (GError) error = NULL;
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
+    gst_cx2341x_animator_end_stream (&self->animator);
     if (flush (self) != GST_FLOW_OK)
       return GST_FLOW_ERROR;
     if (!cx2341x_osd_wait_frame (self->card.device, &error))
@@ -182,6 +213,32 @@ propose_allocation (G_GNUC_UNUSED GstBaseSink *sink, GstQuery *query)
   gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   gst_query_add_allocation_meta (query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, NULL);
   return TRUE;
+}
+
+/* Upstream wants all the buffers of its pool back, so the region goes on with a copy. */
+static void
+give_buffer_back (GstCx2341xOsdOverlay *self)
+{
+  g_autoptr (GError) error = NULL;
+
+  g_mutex_lock (&self->draw_lock);
+  if (self->buffer != NULL) {
+    g_autoptr (GstBuffer) copy = gst_buffer_copy_deep (self->buffer);
+
+    gst_buffer_replace (&self->buffer, copy);
+    self->buffer_is_new = TRUE;
+  }
+  g_mutex_unlock (&self->draw_lock);
+  if (!draw (self, &error))
+    gst_cx2341x_card_fail (&self->card, error);
+}
+
+static gboolean
+answer_query (GstBaseSink *sink, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) == GST_QUERY_DRAIN || GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
+    give_buffer_back (GST_CX2341X_OSD_OVERLAY (sink));
+  return GST_BASE_SINK_CLASS (parent_class)->query (sink, query);
 }
 
 static gboolean
@@ -375,6 +432,7 @@ gst_cx2341x_osd_overlay_class_init (GstCx2341xOsdOverlayClass *klass)
   base_sink_class->preroll = preroll;
   base_sink_class->wait_event = wait_event;
   base_sink_class->propose_allocation = propose_allocation;
+  base_sink_class->query = answer_query;
   base_sink_class->unlock = unlock;
   base_sink_class->unlock_stop = unlock_stop;
   video_sink_class->set_info = set_info;

@@ -50,12 +50,13 @@ cx_colour_over (guint32 below, guint32 above)
   if (upper == 0)
     return below;
 
-  const guint32 alpha = upper + lower - cx_multiply (upper, lower);
-  const guint32 weight = upper * CX_FULL_WEIGHT / alpha;
+  const guint32 share = lower - cx_multiply (upper, lower);
+  const guint32 alpha = upper + share;
+  const guint32 weight = share * CX_FULL_WEIGHT / alpha;
   guint32 result = alpha << 24;
 
   for (guint shift = 0; shift < 24; shift += 8) {
-    const guint32 sum = (above >> shift & 255) * weight + (below >> shift & 255) * (32768 - weight);
+    const guint32 sum = (below >> shift & 255) * weight + (above >> shift & 255) * (32768 - weight);
 
     result |= (sum + 16384) >> 15 << shift;
   }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A region's image, copied or on loan. It stays in the caller's format, so that telling what a new image
- * changes is one comparison of bytes; rows become colours only when they are composed. */
+/* A region's image, copied or on loan. It stays in the caller's format, so that telling what a new
+ * image changes is one comparison of bytes; rows become colours only when they are composed. */
 #pragma once
 
 #include "osd/kernels.h"

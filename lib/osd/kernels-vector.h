@@ -19,14 +19,14 @@ NAME (multiply) (Vector a, Vector b)
   return OP (mulhi_epu16) (product, OP (set1_epi32) (257));
 }
 
-/* The share of the upper colour, in both halves of each element. A float holds the quotient closely
- * enough to truncate as an integer division does. The minimum turns 0 / 0 into the full weight. */
+/* The lower colour's weight, in both halves of each element. A float holds the quotient closely
+ * enough to truncate as an integer division does; 0 / 0 gives 0x80000000, whose low half is 0. */
 static inline TARGET Vector
-NAME (weigh) (Vector upper, Vector alpha)
+NAME (weigh) (Vector share, Vector alpha)
 {
-  const Vector scaled = OP (madd_epi16) (upper, OP (set1_epi32) (CX_FULL_WEIGHT));
-  const Vector weight = OP (cvttps_epi32) (OP (min_ps) (
-      OP (div_ps) (OP (cvtepi32_ps) (scaled), OP (cvtepi32_ps) (alpha)), OP (set1_ps) (32767.0f)));
+  const Vector scaled = OP (madd_epi16) (share, OP (set1_epi32) (CX_FULL_WEIGHT));
+  const Vector weight =
+      OP (cvttps_epi32) (OP (div_ps) (OP (cvtepi32_ps) (scaled), OP (cvtepi32_ps) (alpha)));
 
   return OP (shuffle_epi8) (weight, EACH_LANE (0x01000100, 0x05040504, 0x09080908, 0x0D0C0D0C));
 }
@@ -35,14 +35,15 @@ NAME (weigh) (Vector upper, Vector alpha)
 static inline TARGET Vector
 NAME (mix) (Vector below, Vector above, Vector weight)
 {
-  return OP (add_epi16) (below, OP (mulhrs_epi16) (OP (sub_epi16) (above, below), weight));
+  return OP (add_epi16) (above, OP (mulhrs_epi16) (OP (sub_epi16) (below, above), weight));
 }
 
 static TARGET void
-NAME (over) (guint32 *out, const guint32 *below, const guint32 *above, gint count)
+NAME (over) (
+    guint32 *out, const guint32 *below, const guint32 *above, gint count, const guint32 *upcoming)
 {
   const Vector even = OP (set1_epi16) (0x00FF);
-  const Vector odd = OP (set1_epi32) (0x0000FF00);
+  const Vector low_byte_to_green = EACH_LANE (~0xFF00, ~0xFB00, ~0xF700, ~0xF300);
   gint i = 0;
 
   for (; i + PIXELS <= count; i += PIXELS) {
@@ -50,16 +51,17 @@ NAME (over) (guint32 *out, const guint32 *below, const guint32 *above, gint coun
     const Vector a = LOAD (above + i);
     const Vector lower = OP (srli_epi32) (b, 24);
     const Vector upper = OP (srli_epi32) (a, 24);
-    const Vector alpha =
-        OP (sub_epi32) (OP (add_epi32) (upper, lower), NAME (multiply) (upper, lower));
-    const Vector weight = NAME (weigh) (upper, alpha);
+    const Vector share = OP (sub_epi32) (lower, NAME (multiply) (upper, lower));
+    const Vector alpha = OP (add_epi32) (upper, share);
+    const Vector weight = NAME (weigh) (share, alpha);
     const Vector red_blue = NAME (mix) (WHOLE (and) (b, even), WHOLE (and) (a, even), weight);
     const Vector green = NAME (mix) (OP (srli_epi16) (b, 8), OP (srli_epi16) (a, 8), weight);
-    const Vector colour = WHOLE (or) (red_blue, WHOLE (and) (OP (slli_epi16) (green, 8), odd));
+    const Vector colour = WHOLE (or) (red_blue, OP (shuffle_epi8) (green, low_byte_to_green));
 
+    __builtin_prefetch (upcoming + i);
     STORE (out + i, WHOLE (or) (colour, OP (slli_epi32) (alpha, 24)));
   }
-  cx_osd_kernels_portable.over (out + i, below + i, above + i, count - i);
+  cx_osd_kernels_portable.over (out + i, below + i, above + i, count - i, upcoming + i);
 }
 
 static TARGET void

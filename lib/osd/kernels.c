@@ -2,7 +2,8 @@
 #include "osd/kernels.h"
 
 static void
-over (guint32 *out, const guint32 *below, const guint32 *above, gint count)
+over (guint32 *out, const guint32 *below, const guint32 *above, gint count,
+    G_GNUC_UNUSED const guint32 *upcoming)
 {
   for (gint i = 0; i < count; i++)
     out[i] = cx_colour_over (below[i], above[i]);
@@ -28,8 +29,8 @@ const CxOsdKernels *const *
 cx_osd_list_kernels (void)
 {
 #ifdef CX_OSD_X86
-  static const CxOsdKernels *const sets[] = { &cx_osd_kernels_avx512bw, &cx_osd_kernels_avx2, &cx_osd_kernels_ssse3,
-    &cx_osd_kernels_portable, NULL };
+  static const CxOsdKernels *const sets[] = { &cx_osd_kernels_avx512bw, &cx_osd_kernels_avx2,
+    &cx_osd_kernels_ssse3, &cx_osd_kernels_portable, NULL };
 
   if (__builtin_cpu_supports ("avx512bw"))
     return sets;

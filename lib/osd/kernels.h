@@ -19,7 +19,9 @@ typedef struct {
 
 typedef struct {
   const gchar *name;
-  void (*over) (guint32 *out, const guint32 *below, const guint32 *above, gint count);
+  /* `upcoming` is as many words that the caller is about to use, to be fetched meanwhile. */
+  void (*over) (guint32 *out, const guint32 *below, const guint32 *above, gint count,
+      const guint32 *upcoming);
   void (*fade) (guint32 *out, const guint32 *in, guint8 alpha, gint count);
   /* From pixels of four bytes; `set` is ORed into each. */
   void (*reorder) (guint32 *out, const guint8 *in, CxByteOrder order, guint32 set, gint count);

@@ -176,7 +176,11 @@ draw_run (
     return cx_colour_map_by_source (self->map, scene, transparency, y, run, entries) ? entries
                                                                                      : NULL;
 
-  const guint32 *colours = cx_scene_compose (scene, y, run, transparency->local_alpha, line);
+  const guint32 *upcoming = self->way == WAY_ARGB8888
+      ? (const guint32 *) self->shadow.pixels + y * CX_SCREEN_WIDTH + run.start
+      : packed;
+  const guint32 *colours =
+      cx_scene_compose (scene, y, run, transparency->local_alpha, line, upcoming);
 
   if (self->way == WAY_BY_COLOUR)
     return cx_colour_map_by_colour (self->map, transparency, colours, count, entries) ? entries

@@ -203,8 +203,10 @@ close_plane (CxPlane *self)
   self->running = FALSE;
   g_cond_broadcast (&self->state_changed);
   g_mutex_unlock (&self->state_lock);
-  if (self->thread != NULL)
+  if (self->thread != NULL) {
+    cx_presenter_abandon (self->presenter);
     g_thread_join (g_steal_pointer (&self->thread));
+  }
 
   g_mutex_lock (&self->state_lock);
   self->height = 0;

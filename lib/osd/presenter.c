@@ -20,6 +20,7 @@ struct CxPresenter {
   GArray *lag; /* CxOsdSpan of the picture, in which the other page may be behind */
 
   GArray *uploads;
+  gint abandoned; /* atomic */
 };
 
 G_STATIC_ASSERT (4 * CX_SCREEN_WIDTH * CX_SCREEN_MAX_HEIGHT <= CX_OSD_MEMORY_SIZE);
@@ -45,6 +46,12 @@ cx_presenter_free (CxPresenter *self)
   g_array_unref (self->lag);
   g_array_unref (self->uploads);
   g_free (self);
+}
+
+void
+cx_presenter_abandon (CxPresenter *self)
+{
+  g_atomic_int_set (&self->abandoned, TRUE);
 }
 
 /* Fields stop while the firmware hangs or reloads. Then there is nothing to keep time with, and the
@@ -188,6 +195,8 @@ change_mode (CxPresenter *self, const CxOsdPicture *picture, GError **error)
 
   if (was_visible && !cx_wait_for_frame (self->backend, error))
     return FALSE;
+  if (g_atomic_int_get (&self->abandoned))
+    return TRUE;
   self->visible = FALSE;
   if (!self->ops->set_visible (self->backend, FALSE, error))
     return FALSE;
@@ -285,6 +294,8 @@ show (CxPresenter *self, CxDrawFunc draw, gpointer user_data, GError **error)
       return FALSE;
     if (!wait_for_next_field (self->backend, &second, error))
       return FALSE;
+    if (g_atomic_int_get (&self->abandoned))
+      break;
     second &= waits + 1 < MAX_FIELD_WAITS;
 
     /* A hidden page cannot take late changes along: there is no time left to fill it. */

@@ -11,6 +11,9 @@ typedef struct CxPresenter CxPresenter;
 
 /* The backend's OSD is open, and `shadow` is what that returned. */
 CxPresenter *cx_presenter_new (CxBackend *backend, guint8 *shadow);
+/* From any thread: the plane is about to go, so a picture that waits for its frame is dropped. Else
+ * regions that are freed together could vanish one by one. */
+void cx_presenter_abandon (CxPresenter *self);
 /* Hides the plane. */
 void cx_presenter_free (CxPresenter *self);
 

@@ -289,7 +289,8 @@ get_layer_colours (const CxScene *self, const CxLayer *layer, const CxOverlap *p
 }
 
 const guint32 *
-cx_scene_compose (const CxScene *self, gint y, CxRange run, gboolean local_alpha, guint32 *line)
+cx_scene_compose (const CxScene *self, gint y, CxRange run, gboolean local_alpha, guint32 *line,
+    const guint32 *upcoming)
 {
   static const guint32 clear[CX_SCREEN_WIDTH];
   const gint count = run.end - run.start;
@@ -310,7 +311,8 @@ cx_scene_compose (const CxScene *self, gint y, CxRange run, gboolean local_alpha
     if (part.count < count && result != line)
       result = memcpy (line, result, count * sizeof *line);
     self->kernels->over (line + part.offset, result + part.offset,
-        get_layer_colours (self, layer, &part, local_alpha, buffer), part.count);
+        get_layer_colours (self, layer, &part, local_alpha, buffer), part.count,
+        upcoming + part.offset);
     result = line;
   }
   return result;

@@ -58,6 +58,7 @@ gboolean cx_layer_overlaps (const CxLayer *self, gint y, CxRange run, CxOverlap 
 /* What an index of the layer adds to the composition. */
 guint32 cx_layer_get_palette_colour (const CxLayer *self, guint8 index, gboolean local_alpha);
 
-/* The colours of a run, in `line` or in an image. Without `local_alpha`, images count as solid. */
-const guint32 *cx_scene_compose (
-    const CxScene *self, gint y, CxRange run, gboolean local_alpha, guint32 *line);
+/* The colours of a run, in `line` or in an image. Without `local_alpha`, images count as solid.
+ * `upcoming` is as for the kernels. */
+const guint32 *cx_scene_compose (const CxScene *self, gint y, CxRange run, gboolean local_alpha,
+    guint32 *line, const guint32 *upcoming);

@@ -160,8 +160,8 @@ main (void)
   g_print ("bytes to send: %" G_GUINT64_FORMAT " for a changed frame, %" G_GUINT64_FORMAT
            " for an unchanged one\n",
       changed.sent, unchanged.sent);
-  g_print ("%s / %s = %.2f\n", jobs[0].name, jobs[2].name,
-      jobs[0].microseconds / jobs[2].microseconds);
+  g_print (
+      "%s / %s = %.2f\n", jobs[0].name, jobs[2].name, jobs[0].microseconds / jobs[2].microseconds);
 
   gboolean met = bench_compare (&jobs[0], &jobs[1], 1.0);
 
