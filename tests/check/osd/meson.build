@@ -1,0 +1,6 @@
+pictures = files('pictures.c')
+
+programs = {
+  'kernels': {'sources': pictures, 'dependencies': internal_dep},
+  'damage': {'sources': pictures, 'dependencies': internal_dep},
+}
