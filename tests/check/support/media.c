@@ -46,8 +46,7 @@ is_marked (gint frame, gdouble rate)
 static void
 write_file (const gchar *path, gconstpointer data, gsize size)
 {
-  g_assert_true (
-      g_file_set_contents_full (path, data, (gssize) size, G_FILE_SET_CONTENTS_NONE, 0644, NULL));
+  g_assert_true (g_file_set_contents (path, data, (gssize) size, NULL));
 }
 
 static void
