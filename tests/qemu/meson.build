@@ -3,7 +3,8 @@ if not is_variable('virtual_dep')
 endif
 
 qemu_bridge = executable('qemu-bridge',
-  'bridge/control.c', 'bridge/machine.c', 'bridge/main.c', 'bridge/memory.c', 'bridge/slot.c',
+  'bridge/control.c', 'bridge/latency.c', 'bridge/machine.c', 'bridge/main.c',
+  'bridge/memory.c', 'bridge/slot.c',
   dependencies: [virtual_dep, internal_dep])
 
 guest_dep = declare_dependency(

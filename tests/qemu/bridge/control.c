@@ -42,8 +42,8 @@ save_tv_frame (VcCard *card, const gchar *path, GError **error)
 
   if (frame == NULL)
     return fail (error, "the TV shows nothing");
-  return g_file_set_contents_full (path, g_bytes_get_data (frame, NULL), g_bytes_get_size (frame),
-      G_FILE_SET_CONTENTS_NONE, 0666, error);
+  return g_file_set_contents (
+      path, g_bytes_get_data (frame, NULL), (gssize) g_bytes_get_size (frame), error);
 }
 
 static gboolean

@@ -36,8 +36,7 @@ write_firmware (const gchar *folder)
     gboolean is_sound = g_str_equal (names[i], CX_SOUND_FIRMWARE_FILE);
     gssize size = is_sound ? SHORT_SOUND_FIRMWARE : (gssize) g_bytes_get_size (image);
 
-    if (!g_file_set_contents_full (
-            path, g_bytes_get_data (image, NULL), size, G_FILE_SET_CONTENTS_NONE, 0644, &error))
+    if (!g_file_set_contents (path, g_bytes_get_data (image, NULL), size, &error))
       die (error->message);
   }
 }

@@ -3,6 +3,7 @@
 
 #include "chip/registers.h"
 #include "device/device-string.h"
+#include "latency.h"
 #include "memory.h"
 
 #include <errno.h>
@@ -54,6 +55,7 @@ struct Slot {
   GThread *thread;
   gint64 past_violations;
   gboolean interrupt;
+  Latency latency;
 
   GMutex lock; /* over these two; the main thread alone changes `card` */
   VcCard *card;
@@ -172,7 +174,8 @@ access_card (Slot *self, const Message *message)
   /* A BAR is aligned to its size, and QEMU sends only what falls into it. */
   switch (message->command) {
     case COMMAND_BAR_READ:
-      return vc_card_read (card, message->bar.address % CX_BAR_SIZE, message->bar.size);
+      return latency_read (
+          &self->latency, card, message->bar.address % CX_BAR_SIZE, message->bar.size);
     case COMMAND_BAR_WRITE:
       vc_card_write (
           card, message->bar.address % CX_BAR_SIZE, message->bar.value, message->bar.size);
