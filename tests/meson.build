@@ -11,5 +11,6 @@ test_env = environment({
 })
 
 subdir('check')
+subdir('docs')
 subdir('qemu')
 subdir('bench')

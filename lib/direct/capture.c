@@ -6,11 +6,9 @@
 #include "direct/decoder.h"
 
 #define CHUNK_INTERRUPTS (CX_IRQ_CHUNK_READY | CX_IRQ_END_OF_STREAM)
-#define GOP_END_TIMEOUT (2500 * CX_MSEC)
 #define SECOND_FIELD (1u << 31)
 
 enum {
-  STOP_AT_GOP_END = 0,
   STOP_AT_ONCE = 1,
   MISC_INPUT_PROTECTION = 3,
   MISC_DVD_PTS = 4,
@@ -197,7 +195,6 @@ prepare (CxDirect *self)
     capture->sliced_vbi };
   const CxCommand user_data = cx_settings_get_user_data_command (capture->settings);
   const guint32 lines = vsync_lines[format.digitiser];
-  CxCommand index = { CX_ENC_SET_PGM_INDEX_INFO, { ALL_PICTURES, INDEX_ENTRIES } };
   guint32 vbi_ring = 0;
 
   cx_boot_check_health (self);
@@ -211,7 +208,8 @@ prepare (CxDirect *self)
   cx_set (self, CX_COMMAND (CX_ENC_SET_NUM_VSYNC_LINES, lines, lines));
   if (self->backend.info.capabilities & CX2341X_CAN_CAPTURE_VBI)
     vbi_ring = set_up_vbi (self, &format);
-  cx_call (self, &index);
+  /* The library makes its own index, but no firmware is known to run without this one. */
+  cx_call (self, CX_COMMAND (CX_ENC_SET_PGM_INDEX_INFO, ALL_PICTURES, INDEX_ENTRIES));
   send_settings (self);
   watch_input_resets (self, TRUE);
   cx_service_enable (self, CHUNK_INTERRUPTS | CX_IRQ_VBI_READY, FALSE);
@@ -226,8 +224,6 @@ prepare (CxDirect *self)
   cx_service_hold (self);
   capture->vbi_format = format;
   capture->vbi_ring = vbi_ring;
-  capture->index =
-      (CxIndexReader){ self->trouble == NULL ? index.data[0] : 0, index.data[1], 0, 0 };
   cx_service_release (self);
   capture->prepared = self->trouble == NULL;
 }
@@ -248,18 +244,10 @@ start_stream (CxDirect *self, CxStream stream)
   /* An announcement from an earlier capture would point at data that is gone. */
   cx_write (self, CX_REG_IRQ_STATUS, get_interrupts (stream) & ~self->interrupts);
   self->capture->flows[stream].open = TRUE;
-  if (stream == CX_STREAM_MPEG)
-    cx_capture_rewind_index (self);
   cx_service_release (self);
 
   cx_call (self, CX_COMMAND (CX_ENC_START_CAPTURE, names[stream].type, names[stream].content));
   cx_service_enable (self, get_interrupts (stream), TRUE);
-}
-
-static void
-stop_stream (CxDirect *self, CxStream stream, guint32 when)
-{
-  cx_call (self, CX_COMMAND (CX_ENC_STOP_CAPTURE, when, names[stream].type, names[stream].content));
 }
 
 static void
@@ -288,11 +276,10 @@ cx_capture_forget (CxDirect *self)
   CxCapture *capture = self->capture;
 
   for (CxFlow *flow = capture->flows; flow < capture->flows + CX_STREAM_COUNT; flow++) {
-    flow->after_loss = flow->restarted = flow->delivered > 0;
+    flow->after_loss = flow->restarted = flow->has_delivered;
     flow->open = FALSE;
     flow->waiting_count = 0;
   }
-  capture->flows[CX_STREAM_MPEG].ending |= capture->finishing;
   capture->prepared = FALSE;
   g_clear_pointer (&capture->sent, cx2341x_settings_free);
 }
@@ -304,7 +291,7 @@ cx_capture_restore (CxDirect *self)
 
   /* VBI that is to be embedded must start before MPEG. */
   for (CxStream stream = CX_STREAM_COUNT; stream-- > 0;) {
-    if (capture->wanted[stream] && !(stream == CX_STREAM_MPEG && capture->finishing))
+    if (capture->wanted[stream])
       start_stream (self, stream);
   }
   if (capture->paused)
@@ -344,15 +331,8 @@ stop (CxBackend *backend, CxStream stream)
     return;
   }
   capture->wanted[stream] = FALSE;
-
-  cx_service_hold (self);
-  const gboolean has_stopped = stream == CX_STREAM_MPEG && capture->finishing && flow->ending;
-  cx_service_release (self);
-
-  if (!has_stopped)
-    stop_stream (self, stream, STOP_AT_ONCE);
-  if (stream == CX_STREAM_MPEG)
-    capture->finishing = FALSE;
+  cx_call (self,
+      CX_COMMAND (CX_ENC_STOP_CAPTURE, STOP_AT_ONCE, names[stream].type, names[stream].content));
 
   /* What is still announced is fetched, so that the firmware gets its buffers back. */
   cx_service_hold (self);
@@ -405,23 +385,6 @@ start (CxBackend *backend, CxStream stream, const CxCaptureSink *sink, gpointer 
 }
 
 static gboolean
-finish (CxBackend *backend, GError **error)
-{
-  CxDirect *self = (CxDirect *) backend;
-  CxCapture *capture = self->capture;
-
-  cx_sequence_begin (self);
-  if (capture->wanted[CX_STREAM_MPEG] && !capture->finishing) {
-    capture->finishing = TRUE;
-    stop_stream (self, CX_STREAM_MPEG, STOP_AT_GOP_END);
-    cx_service_hold (self);
-    capture->flows[CX_STREAM_MPEG].end_deadline = cx_bus_now (self->bus) + GOP_END_TIMEOUT;
-    cx_service_release (self);
-  }
-  return cx_sequence_end (self, error);
-}
-
-static gboolean
 set_paused (CxBackend *backend, gboolean paused, GError **error)
 {
   CxDirect *self = (CxDirect *) backend;
@@ -445,7 +408,6 @@ resume_flow (CxBackend *backend)
 const CxCaptureOps cx_direct_capture_ops = {
   .configure = configure,
   .start = start,
-  .finish = finish,
   .stop = stop,
   .set_paused = set_paused,
   .resume_flow = resume_flow,

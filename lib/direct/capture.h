@@ -31,17 +31,9 @@ typedef struct {
   gboolean overflowed;
   gboolean after_loss;
   gboolean restarted;
-  gboolean ending;     /* after the waiting chunks */
-  gint64 end_deadline; /* 0 unless an end has been asked for */
-  guint64 delivered;
+  gboolean ending; /* after the waiting chunks */
+  gboolean has_delivered;
 } CxFlow;
-
-typedef struct {
-  guint32 table; /* 0: none */
-  guint32 entries;
-  guint32 next;
-  guint64 base; /* bytes delivered before the encoder last started */
-} CxIndexReader;
 
 struct CxCapture {
   /* sequence */
@@ -51,14 +43,12 @@ struct CxCapture {
   gboolean wanted[CX_STREAM_COUNT];
   gboolean prepared; /* the steps common to all streams have been taken */
   gboolean paused;
-  gboolean finishing;
 
   /* service */
   CxFlow flows[CX_STREAM_COUNT];
   CxDmaBuffer buffer;
   CxVbiFormat vbi_format;
   guint32 vbi_ring; /* 0: none */
-  CxIndexReader index;
 };
 
 /* capture.c: sequences */
@@ -88,5 +78,3 @@ void cx_capture_take_interrupts (CxDirect *self, guint32 interrupts);
 /* FALSE if there was nothing to do. */
 gboolean cx_capture_serve (CxDirect *self);
 void cx_capture_fail (CxDirect *self, const GError *error);
-/* Before MPEG capture starts. */
-void cx_capture_rewind_index (CxDirect *self);

@@ -1,16 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From the encoder's announcements to the sinks (docs/hardware/core-and-encoder.md, 8 and 11). */
+/* From the encoder's announcements to the sinks (docs/hardware/core-and-encoder.md, 8). */
 #include "direct/capture.h"
 #include "direct/word-swap.h"
 
 enum {
   ANNOUNCEMENT_WORDS = 7,
   HEADER_SIZE = 12, /* before PCM and VBI data */
-  INDEX_ENTRY_SIZE = 24,
 };
-
-/* How long a stream that was held up still has to reach the end of its GOP. */
-#define GOP_END_GRACE (2 * CX_SECOND)
 
 static gboolean
 add_plane (CxWaitingChunk *chunk, guint32 memory, guint32 offset, guint32 size)
@@ -105,54 +101,6 @@ cx_capture_take_interrupts (CxDirect *self, guint32 interrupts)
   g_mutex_unlock (&self->lock);
 }
 
-/* The entry that the firmware will fill next, or the reader's own if that makes no sense. */
-static guint32
-find_index_end (const CxDirect *self)
-{
-  const CxIndexReader *index = &self->capture->index;
-  const guint32 end = (cx_bus_read (self->bus, index->table) - index->table - 4) / INDEX_ENTRY_SIZE;
-
-  return end < index->entries ? end : index->next;
-}
-
-void
-cx_capture_rewind_index (CxDirect *self)
-{
-  CxIndexReader *index = &self->capture->index;
-
-  if (!cx_memory_has (index->table, 4) || index->entries > CX_MEMORY_SIZE / INDEX_ENTRY_SIZE ||
-      !cx_memory_has (index->table + 4, index->entries * INDEX_ENTRY_SIZE))
-    index->table = 0;
-  index->base = self->capture->flows[CX_STREAM_MPEG].delivered;
-  if (index->table != 0)
-    index->next = find_index_end (self);
-}
-
-static void
-deliver_index (CxDirect *self, const CxFlow *flow)
-{
-  static const gchar types[8] = { [1] = 'I', [2] = 'P', [4] = 'B' };
-  CxIndexReader *index = &self->capture->index;
-
-  if (index->table == 0 || flow->sink->index == NULL)
-    return;
-  for (const guint32 end = find_index_end (self); index->next != end;
-       index->next = (index->next + 1) % index->entries) {
-    guint32 words[INDEX_ENTRY_SIZE / 4];
-
-    for (guint i = 0; i < G_N_ELEMENTS (words); i++)
-      words[i] = cx_bus_read (self->bus, index->table + 4 + index->next * INDEX_ENTRY_SIZE + 4 * i);
-
-    const CxIndexEntry entry = { index->base + ((guint64) words[2] << 32 | words[1]), words[0],
-      cx_join_pts (words[5], words[4]), types[words[3] & 7] };
-
-    if (entry.offset >= flow->delivered)
-      return;
-    if (entry.type != '\0')
-      flow->sink->index (flow->user_data, &entry);
-  }
-}
-
 static void
 deliver (CxDirect *self, CxStream stream, const CxWaitingChunk *fetched)
 {
@@ -179,10 +127,8 @@ deliver (CxDirect *self, CxStream stream, const CxWaitingChunk *fetched)
   }
 
   flow->after_loss = flow->restarted = FALSE;
-  flow->delivered += chunk.size;
+  flow->has_delivered = TRUE;
   flow->sink->chunk (flow->user_data, &chunk);
-  if (stream == CX_STREAM_MPEG)
-    deliver_index (self, flow);
 }
 
 static gboolean
@@ -197,11 +143,8 @@ serve_flow (CxDirect *self, CxStream stream)
   CxFetchResult result = CX_FETCHED_BY_HAND;
 
   if (flow->sink != NULL && self->bus->waits_for_host &&
-      !flow->sink->has_room (flow->user_data, chunk.planes[0].size + chunk.planes[1].size)) {
-    if (flow->end_deadline != 0)
-      flow->end_deadline = MAX (flow->end_deadline, self->last_poll + GOP_END_GRACE);
+      !flow->sink->has_room (flow->user_data, chunk.planes[0].size + chunk.planes[1].size))
     return FALSE;
-  }
   flow->first_waiting = (flow->first_waiting + 1) % CX_MAX_WAITING_CHUNKS;
   flow->waiting_count--;
 
@@ -231,8 +174,7 @@ cx_capture_serve (CxDirect *self)
 {
   CxFlow *mpeg = &self->capture->flows[CX_STREAM_MPEG];
 
-  if (mpeg->waiting_count == 0 &&
-      (mpeg->ending || (mpeg->end_deadline != 0 && self->last_poll > mpeg->end_deadline)))
+  if (mpeg->ending && mpeg->waiting_count == 0)
     end_flow (mpeg, NULL);
 
   /* VBI never goes while MPEG could: the firmware can take the end of one for the other's. */

@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Random state changes, seeks, flushes and property writes from several threads, on all elements
+ * of one card. Most of its worth is in the runs under the sanitizers.
+ *
+ * CX2341X_TEST_SEED and CX2341X_TEST_ROUNDS make other and longer runs. */
+#include "device/device-private.h"
+#include "support/media.h"
+#include "support/pipeline.h"
+
+#define DEVICE "virtual:stats=stats"
+#define STATE_CHANGE_LIMIT (2 * GST_SECOND)
+
+typedef struct {
+  const gchar *description;
+  gboolean seekable;
+  const gchar *const *writes; /* to the element named "x", as name=value */
+} Job;
+
+#define WRITES(...) ((const gchar *const[]){ __VA_ARGS__, NULL })
+
+static const Job jobs[] = {
+  { "cx2341xenc name=x ! video/mpegts ! fakesink", FALSE,
+      WRITES ("bitrate=3000", "bitrate=5000", "gop-size=6", "gop-size=12", "aspect=16:9",
+          "brightness=100", "mute=true", "mute=false", "video-mute=true", "video-mute=false") },
+  { "cx2341xvideosrc name=x ! fakesink", FALSE, WRITES ("contrast=50", "hue=10") },
+  { "cx2341xaudiosrc name=x ! fakesink", FALSE, WRITES ("volume=0.5", "volume=1") },
+  { "cx2341xvbisrc name=x ! fakesink", FALSE, WRITES ("saturation=60") },
+  { "filesrc location=clip.mpg ! cx2341xdec name=x", TRUE,
+      WRITES ("audio-mode=left", "audio-mode=stereo", "xpos=40", "xpos=0", "width=360", "width=0",
+          "stop-picture=last", "stop-picture=black") },
+  { "videotestsrc pattern=ball ! video/x-raw,format=BGRA,width=96,height=64 ! "
+    "cx2341xosdoverlay name=x",
+      TRUE,
+      WRITES ("xpos=-20", "xpos=300", "alpha=0.5", "alpha=1", "visible=false", "visible=true",
+          "global-alpha=128", "plane-format=rgb565", "plane-format=auto", "width=200") },
+  { "videotestsrc num-buffers=3 ! video/x-raw,format=ARGB,width=64,height=64 ! "
+    "cx2341xosdoverlay name=x",
+      TRUE, WRITES ("ypos=100", "ypos=0", "zorder=5", "flicker-filter=true", "local-alpha=false") },
+  { "cx2341xmonitor name=x ! fakesink", FALSE, WRITES ("blocksize=4096") },
+};
+
+typedef struct {
+  const Job *job;
+  TestPipeline *pipeline;
+  CxBackend *backend;
+  guint32 seed;
+  gint64 longest_change;
+  GThread *threads[2];
+} Player;
+
+static guint
+get_number (const gchar *variable, guint fallback)
+{
+  const gchar *text = g_getenv (variable);
+
+  return text != NULL ? g_ascii_strtoull (text, NULL, 10) : fallback;
+}
+
+static guint
+get_rounds (void)
+{
+  return get_number ("CX2341X_TEST_ROUNDS", 25);
+}
+
+static gpointer
+change_states (gpointer user_data)
+{
+  static const GstState states[] = { GST_STATE_NULL, GST_STATE_READY, GST_STATE_PAUSED,
+    GST_STATE_PLAYING, GST_STATE_PLAYING, GST_STATE_PLAYING };
+  Player *player = user_data;
+  GstElement *pipeline = player->pipeline->pipeline;
+  g_autoptr (GRand) rand = g_rand_new_with_seed (player->seed);
+
+  for (guint round = 0; round < get_rounds (); round++) {
+    const GstState state = states[g_rand_int_range (rand, 0, G_N_ELEMENTS (states))];
+    const gint64 start = player->backend->ops->now (player->backend);
+
+    gst_element_set_state (pipeline, state);
+    player->longest_change =
+        MAX (player->longest_change, player->backend->ops->now (player->backend) - start);
+    g_usleep (g_rand_int_range (rand, 0, 300000));
+    if (player->job->seekable && state >= GST_STATE_PAUSED && g_rand_boolean (rand)) {
+      gst_element_seek (pipeline, g_rand_boolean (rand) ? 1.0 : 2.0, GST_FORMAT_TIME,
+          GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, g_rand_int_range (rand, 0, 3000) * GST_MSECOND,
+          GST_SEEK_TYPE_NONE, -1);
+    } else if (!player->job->seekable && state >= GST_STATE_PAUSED && g_rand_int (rand) % 3 == 0) {
+      GstElement *source = test_pipeline_get (player->pipeline, "x");
+
+      gst_element_send_event (source, gst_event_new_flush_start ());
+      gst_element_send_event (source, gst_event_new_flush_stop (FALSE));
+    }
+  }
+  return NULL;
+}
+
+static gpointer
+write_properties (gpointer user_data)
+{
+  const Player *player = user_data;
+  GstElement *element = test_pipeline_get (player->pipeline, "x");
+  g_autoptr (GRand) rand = g_rand_new_with_seed (~player->seed);
+  const gint count = (gint) g_strv_length ((gchar **) player->job->writes);
+
+  for (guint round = 0; round < 3 * get_rounds (); round++) {
+    g_auto (GStrv) write =
+        g_strsplit (player->job->writes[g_rand_int_range (rand, 0, count)], "=", 2);
+    g_auto (GValue) value = G_VALUE_INIT;
+    gint64 position = 0;
+
+    gst_util_set_object_arg (G_OBJECT (element), write[0], write[1]);
+    g_object_get_property (G_OBJECT (element), write[0], &value);
+    gst_element_query_position (element, GST_FORMAT_TIME, &position);
+    g_usleep (g_rand_int_range (rand, 0, 150000));
+  }
+  return NULL;
+}
+
+static void
+test_stress (void)
+{
+  const guint32 seed = get_number ("CX2341X_TEST_SEED", 1);
+  Cx2341xDevice *device = cx2341x_device_open (DEVICE, 0, NULL);
+  CxBackend *backend = cx_device_get_backend (device, NULL);
+  Player players[G_N_ELEMENTS (jobs)];
+
+  g_assert_nonnull (backend);
+  test_make_clip (352, 240, "30000/1001", 120, "-c:v mpeg2video -bf 2 -c:a mp2 -f vob clip.mpg");
+  for (gsize i = 0; i < G_N_ELEMENTS (jobs); i++) {
+    Player *player = &players[i];
+
+    *player = (Player){ .job = &jobs[i],
+      .pipeline = test_pipeline_new ("%s", jobs[i].description),
+      .backend = backend,
+      .seed = seed * 100 + i };
+    player->threads[0] = g_thread_new ("states", change_states, player);
+    player->threads[1] = g_thread_new ("properties", write_properties, player);
+  }
+  for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
+    g_thread_join (player->threads[0]);
+    g_thread_join (player->threads[1]);
+    test_pipeline_set_state (player->pipeline, GST_STATE_NULL);
+    test_pipeline_poll (player->pipeline);
+    g_test_message ("longest state change, %" G_GINT64_FORMAT " ms of card time: %s",
+        player->longest_change / GST_MSECOND, player->job->description);
+  }
+  for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
+    g_assert_cmpuint (player->pipeline->errors->len, ==, 0);
+    g_assert_cmpint (player->longest_change, <, STATE_CHANGE_LIMIT);
+    test_pipeline_free (player->pipeline);
+  }
+  cx2341x_device_unref (device);
+  g_assert_cmpint (test_read_stat ("stats", "violations"), ==, 0);
+  g_assert_cmpint (test_read_stat ("stats", "frames-shown"), >, 0);
+  g_assert_cmpint (test_read_stat ("stats", "osd-bytes"), >, 0);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_setenv ("CX2341X_DEVICE", DEVICE, TRUE);
+  test_gst_init (&argc, &argv);
+  g_test_add_func ("/stress/all-elements", test_stress);
+  return test_gst_run ();
+}
