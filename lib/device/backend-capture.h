@@ -33,22 +33,12 @@ typedef struct {
   gboolean restarted;  /* the card began a new stream here, with new timestamps */
 } CxChunk;
 
-/* One picture of the program index. */
-typedef struct {
-  guint64 offset; /* in the bytes delivered since the start */
-  guint32 size;
-  gint64 pts;
-  gchar type; /* 'I', 'P' or 'B' */
-} CxIndexEntry;
-
 /* Called on the backend's thread. None may block or call into the backend. */
 typedef struct {
   /* Asked only by a card with CX2341X_CAN_WAIT. After FALSE the chunk waits for resume_flow(). */
   gboolean (*has_room) (gpointer user_data, gsize size);
   void (*chunk) (gpointer user_data, const CxChunk *chunk);
-  /* Optional, MPEG only: follows the chunk that holds the picture's first byte. */
-  void (*index) (gpointer user_data, const CxIndexEntry *entry);
-  /* The last call: the stream ended by itself or after finish() (`error` NULL), or it failed. */
+  /* The last call: the stream ended by itself (`error` NULL), or it failed. */
   void (*ended) (gpointer user_data, const GError *error);
 } CxCaptureSink;
 
@@ -60,9 +50,6 @@ typedef struct {
   /* After configure(). The sink may be called before this returns. */
   gboolean (*start) (CxBackend *self, CxStream stream, const CxCaptureSink *sink,
       gpointer user_data, GError **error);
-  /* With CX2341X_CAN_STOP_AT_GOP_END: asks the MPEG stream to end with its current GOP. The rest of
-   * the data and ended() follow within 3 s of card time; stop() is still due. */
-  gboolean (*finish) (CxBackend *self, GError **error);
   /* Stops at once. When it returns, the sink is no longer called. */
   void (*stop) (CxBackend *self, CxStream stream);
   /* With CX2341X_CAN_PAUSE_CAPTURE. Card-wide. */

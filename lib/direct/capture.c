@@ -6,6 +6,8 @@
 #include "direct/decoder.h"
 
 #define CHUNK_INTERRUPTS (CX_IRQ_CHUNK_READY | CX_IRQ_END_OF_STREAM)
+/* Of an encoder that still answers, beyond the frames that its settings let it hold back. */
+#define LONGEST_SILENCE (10 * CX_SECOND)
 #define SECOND_FIELD (1u << 31)
 
 enum {
@@ -210,6 +212,10 @@ prepare (CxDirect *self)
     vbi_ring = set_up_vbi (self, &format);
   /* The library makes its own index, but no firmware is known to run without this one. */
   cx_call (self, CX_COMMAND (CX_ENC_SET_PGM_INDEX_INFO, ALL_PICTURES, INDEX_ENTRIES));
+  /* Linux repeats these at every start, so they are not known to outlast a stop. */
+  cx_unset (self, CX_ENC_MUTE_AUDIO);
+  cx_unset (self, CX_ENC_MUTE_VIDEO);
+  cx_unset (self, CX_ENC_MISC);
   send_settings (self);
   watch_input_resets (self, TRUE);
   cx_service_enable (self, CHUNK_INTERRUPTS | CX_IRQ_VBI_READY, FALSE);
@@ -248,6 +254,7 @@ start_stream (CxDirect *self, CxStream stream)
 
   cx_call (self, CX_COMMAND (CX_ENC_START_CAPTURE, names[stream].type, names[stream].content));
   cx_service_enable (self, get_interrupts (stream), TRUE);
+  self->capture->silent_since = 0;
 }
 
 static void
@@ -267,6 +274,24 @@ send_pause (CxDirect *self)
   } else {
     cx_call (self, CX_COMMAND (CX_ENC_PAUSE_ENCODER, 1));
     cx_capture_unmute (self);
+  }
+}
+
+void
+cx_capture_check_flow (CxDirect *self, gboolean mpeg_flowed)
+{
+  CxCapture *capture = self->capture;
+  const gint64 now = cx_bus_now (self->bus);
+  const gint64 frames = (gint64) (get_setting (self, CX2341X_SETTING_FRAME_SKIP) + 1) *
+      (get_setting (self, CX2341X_SETTING_BFRAMES) + 2);
+
+  if (mpeg_flowed || !capture->wanted[CX_STREAM_MPEG] || capture->paused) {
+    capture->silent_since = 0;
+  } else if (capture->silent_since == 0) {
+    capture->silent_since = now;
+  } else if (now - capture->silent_since > LONGEST_SILENCE + frames * CX_SECOND / 25) {
+    cx_sequence_refuse (
+        self, CX2341X_ERROR_FIRMWARE, "The encoder firmware has stopped delivering data.");
   }
 }
 

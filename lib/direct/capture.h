@@ -43,6 +43,7 @@ struct CxCapture {
   gboolean wanted[CX_STREAM_COUNT];
   gboolean prepared; /* the steps common to all streams have been taken */
   gboolean paused;
+  gint64 silent_since; /* 0 while MPEG flows */
 
   /* service */
   CxFlow flows[CX_STREAM_COUNT];
@@ -68,6 +69,8 @@ guint32 cx_capture_get_audio_word (const CxDirect *self);
 /* Around a change of the sound's source. */
 void cx_capture_mute (CxDirect *self);
 void cx_capture_unmute (CxDirect *self);
+/* At each check: an encoder that answers but delivers nothing has hung too. */
+void cx_capture_check_flow (CxDirect *self, gboolean mpeg_flowed);
 /* Before a reload, during its hold; and after it. */
 void cx_capture_forget (CxDirect *self);
 void cx_capture_restore (CxDirect *self);

@@ -95,10 +95,6 @@ cx_capture_take_interrupts (CxDirect *self, guint32 interrupts)
     take_vbi_announcement (self);
   if (interrupts & CX_IRQ_END_OF_STREAM)
     self->capture->flows[CX_STREAM_MPEG].ending = TRUE;
-
-  g_mutex_lock (&self->lock);
-  self->encoder_spoke = TRUE;
-  g_mutex_unlock (&self->lock);
 }
 
 static void
@@ -174,6 +170,11 @@ cx_capture_serve (CxDirect *self)
 {
   CxFlow *mpeg = &self->capture->flows[CX_STREAM_MPEG];
 
+  if (mpeg->ending || mpeg->waiting_count > 0) {
+    g_mutex_lock (&self->lock);
+    self->mpeg_flowed = TRUE;
+    g_mutex_unlock (&self->lock);
+  }
   if (mpeg->ending && mpeg->waiting_count == 0)
     end_flow (mpeg, NULL);
 

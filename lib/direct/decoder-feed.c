@@ -100,6 +100,16 @@ cx_decoder_write (CxBackend *backend, const guint8 *data, gsize size, gint64 tim
   return (gssize) taken;
 }
 
+/* FALSE if the request is nonsense. One for no bytes is only void. */
+static gboolean
+accept_request (CxFeed *feed, guint32 offset, guint32 size)
+{
+  feed->request_is_owed = !cx_decoder_can_take (offset, size);
+  feed->request_offset = offset;
+  feed->request_size = feed->request_is_owed ? 0 : size / 4 * 4;
+  return !feed->request_is_owed || size == 0;
+}
+
 void
 cx_decoder_take_request (CxDirect *self)
 {
@@ -108,17 +118,26 @@ cx_decoder_take_request (CxDirect *self)
   const guint32 offset = cx_bus_read (self->bus, words + 4);
   const guint32 size = cx_bus_read (self->bus, words + 8);
 
-  if (!feed->active || size == 0)
-    return;
-  if (cx_decoder_can_take (offset, size)) {
-    feed->request_offset = offset;
-    feed->request_size = size / 4 * 4;
-  } else if (!feed->has_warned && cx_direct_is_present (self)) {
-    feed->has_warned = TRUE;
-    cx_direct_warn (self, CX2341X_ERROR_IO,
-        "The decoder asked for data outside its memory, which was refused. If playback stops, "
-        "start it again.");
+  if (feed->active && !accept_request (feed, offset, size))
+    cx_supervisor_request_check (self);
+}
+
+void
+cx_decoder_repeat_request (CxDirect *self)
+{
+  CxFeed *feed = &self->decoder->feed;
+
+  cx_service_hold (self);
+  if (feed->active && feed->request_is_owed) {
+    cx_write (self, CX_REG_IRQ_STATUS, CX_IRQ_DECODER_REQUEST);
+
+    const guint32 *answer = cx_call (self, CX_COMMAND (CX_DEC_GET_XFER_INFO, 0))->data;
+
+    if (!accept_request (feed, answer[1], answer[2]))
+      cx_sequence_refuse (self, CX2341X_ERROR_FIRMWARE,
+          "The decoder firmware keeps asking for data outside its memory.");
   }
+  cx_service_release (self);
 }
 
 gboolean

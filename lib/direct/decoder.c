@@ -202,7 +202,7 @@ send_speed (CxDirect *self)
   cx_service_hold (self);
   cx_call (self,
       CX_COMMAND (CX_DEC_SET_PLAYBACK_SPEED, encode_speed (speed), speed < 0,
-          speed < 0 ? NO_B_PICTURES : ALL_PICTURES, USUAL_B_PICTURES, speed != NORMAL_SPEED));
+          speed < 0 ? NO_B_PICTURES : ALL_PICTURES, USUAL_B_PICTURES));
   cx_service_release (self);
 }
 
@@ -229,7 +229,7 @@ cx_decoder_restore (CxDirect *self)
 void
 cx_decoder_forget (CxDirect *self)
 {
-  self->decoder->feed.active = FALSE;
+  self->decoder->feed.active = self->decoder->feed.request_is_owed = FALSE;
   self->decoder->feed.request_size = 0;
   cx_yuv_forget (self);
   set_timed (self, FALSE);

@@ -19,8 +19,8 @@ typedef struct {
   guint sending;
   guint32 sent; /* of that block */
   guint32 request_offset;
-  guint32 request_size; /* 0: none is open */
-  gboolean has_warned;
+  guint32 request_size;     /* 0: none is open */
+  gboolean request_is_owed; /* the last was of no use */
 } CxFeed;
 
 struct CxDecoder {
@@ -70,6 +70,8 @@ void cx_decoder_restore (CxDirect *self);
 gboolean cx_decoder_can_take (guint32 offset, guint32 size);
 gssize cx_decoder_write (CxBackend *backend, const guint8 *data, gsize size, gint64 timeout,
     GCancellable *cancellable, GError **error);
+/* Sequence: asks the firmware what it wants, if its last request was refused. */
+void cx_decoder_repeat_request (CxDirect *self);
 /* Service */
 void cx_decoder_take_request (CxDirect *self);
 gboolean cx_decoder_serve (CxDirect *self);

@@ -81,7 +81,7 @@ struct CxDirect {
   gboolean closing;
   gboolean reloading;
   gboolean check_due;
-  gboolean encoder_spoke; /* since the last check */
+  gboolean mpeg_flowed; /* since the last check; also if it had no reason to */
   gboolean tv_vbi_due;
   GQueue uploads;
   GQueue warnings; /* of GError, for the supervisor to announce */
@@ -147,6 +147,8 @@ const CxCommand *cx_call (CxDirect *self, CxCommand *command);
 /* Leaves out a setting that the firmware already has. */
 void cx_set (CxDirect *self, const CxCommand *command);
 gboolean cx_is_set (const CxDirect *self, const CxCommand *command);
+/* The firmware may have lost that setting, so the next cx_set() sends it. */
+void cx_unset (CxDirect *self, CxCommandCode code);
 void cx_write (CxDirect *self, guint32 offset, guint32 value);
 void cx_wait (CxDirect *self, gint64 duration);
 
@@ -167,7 +169,6 @@ gpointer cx_supervisor_run (gpointer user_data);
 void cx_supervisor_recover (CxDirect *self);
 /* From any thread, without the lock. */
 void cx_supervisor_request_check (CxDirect *self);
-void cx_direct_warn (CxDirect *self, Cx2341xError code, const gchar *message);
 void cx_direct_fail (CxDirect *self, GError *error);
 /* Looks whether the card is still there, and fails for good if it is not. */
 gboolean cx_direct_is_present (CxDirect *self);
@@ -205,7 +206,7 @@ enum {
 };
 
 typedef enum {
-  CX_FETCHED_BY_DMA,
+  CX_FETCHED_BY_DMA,  /* which the firmware takes as the release of the chunk */
   CX_FETCHED_BY_HAND, /* so the firmware does not know of it */
   CX_NOT_FETCHED,     /* the card is gone */
 } CxFetchResult;

@@ -57,6 +57,7 @@ cx_display_apply_norm (CxDirect *self)
     cx_osd_place (self);
   await_frame_start (self);
   cx_set (self, &standard);
+  cx_unset (self, CX_OSD_SET_FRAMEBUFFER_WINDOW);
   cx_decoder_place_video (self);
   cx_osd_place (self);
 }

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define BOTH_DONE (CX_DMA_TO_CARD | CX_DMA_TO_HOST)
-#define ANY_ERROR (CX_DMA_TO_CARD_ERROR | CX_DMA_TO_HOST_ERROR | CX_DMA_LIST_ERROR)
 /* By now a transfer has ended, so the engine is asked in case its interrupt was lost. */
 #define INTERRUPT_OVERDUE (100 * CX_MSEC)
 #define TRANSFER_TIMEOUT (600 * CX_MSEC)
@@ -67,16 +66,19 @@ set_element (CxDirect *self, guint index, guint32 source, guint32 destination, g
 }
 
 static Outcome
-conclude (CxDirect *self, guint32 status)
+conclude (CxDirect *self, guint32 direction, guint32 status)
 {
+  const guint32 errors = CX_DMA_LIST_ERROR |
+      (direction == CX_DMA_TO_HOST ? CX_DMA_TO_HOST_ERROR : CX_DMA_TO_CARD_ERROR);
+
   if (status == G_MAXUINT32 && !cx_direct_is_present (self))
     return TRANSFER_STUCK;
-  if (!(status & ANY_ERROR) && !(self->dma_interrupts & CX_IRQ_DMA_ERROR))
+  if (!(status & errors) && !(self->dma_interrupts & CX_IRQ_DMA_ERROR))
     return TRANSFER_DONE;
 
-  /* Writing 0 to a done bit that the engine has just set would stall it. */
-  if ((cx_bus_read (self->bus, CX_REG_DMA_STATUS) & BOTH_DONE) == BOTH_DONE)
-    cx_bus_write (self->bus, CX_REG_DMA_STATUS, BOTH_DONE);
+  /* The engine is idle, so this cannot clear a done bit just as it is set, which stalls it. */
+  cx_bus_write (
+      self->bus, CX_REG_DMA_STATUS, cx_bus_read (self->bus, CX_REG_DMA_STATUS) & BOTH_DONE);
   return TRANSFER_FAILED;
 }
 
@@ -99,7 +101,7 @@ run_list (CxDirect *self, guint32 direction)
   for (const gint64 start = cx_bus_now (bus); cx_direct_check (self, NULL);) {
     cx_service_poll (self, INTERRUPT_OVERDUE);
     if (self->dma_interrupts & done) {
-      return conclude (self,
+      return conclude (self, direction,
           cx_bus_read (bus,
               to_host ? cx_mailbox_word (self, CX_ENCODER, CX_MAILBOX_DMA_RESULT_SLOT, 0)
                       : CX_REG_DMA_STATUS));
@@ -114,7 +116,7 @@ run_list (CxDirect *self, guint32 direction)
 
     self->dma_interrupt_owed = TRUE;
     if (status & direction)
-      return conclude (self, status);
+      return conclude (self, direction, status);
     if (waited >= TRANSFER_TIMEOUT) {
       cx_direct_write_through (self, CX_REG_DMA_START, 0);
       cx_supervisor_request_check (self);
@@ -184,6 +186,7 @@ cx_dma_fetch (CxDirect *self, const CxDmaBuffer *buffer, CxPiece *planes, guint 
   guint32 first_words[MAX_PLANES];
   guint lags[MAX_PLANES] = { 0 };
   Outcome outcome = TRANSFER_FAILED;
+  gboolean released = FALSE;
 
   g_assert (count <= MAX_PLANES);
   for (guint i = 0; i < count; i++) {
@@ -194,6 +197,7 @@ cx_dma_fetch (CxDirect *self, const CxDmaBuffer *buffer, CxPiece *planes, guint 
     outcome = TRANSFER_DONE;
     for (guint i = 0; i < count && outcome == TRANSFER_DONE; i++) {
       outcome = fetch_plane (self, buffer, &planes[i]);
+      released |= outcome == TRANSFER_DONE && i == count - 1;
       if (outcome == TRANSFER_DONE && !find_cookie (buffer->data + planes[i].host_offset, lag))
         outcome = TRANSFER_FAILED;
       lags[i] = *lag;
@@ -213,5 +217,7 @@ cx_dma_fetch (CxDirect *self, const CxDmaBuffer *buffer, CxPiece *planes, guint 
   }
   if (outcome == TRANSFER_DONE)
     return CX_FETCHED_BY_DMA;
-  return cx_direct_is_present (self) ? CX_FETCHED_BY_HAND : CX_NOT_FETCHED;
+  if (!cx_direct_is_present (self) || !cx_direct_check (self, NULL))
+    return CX_NOT_FETCHED;
+  return released ? CX_FETCHED_BY_DMA : CX_FETCHED_BY_HAND;
 }

@@ -104,16 +104,14 @@ cx_mailbox_call (CxDirect *self, CxCommand *command, gint64 timeout)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&mailbox->lock);
   const guint32 slot = mailbox->slots + CALLING_SLOT * CX_MAILBOX_SLOT_SIZE;
 
-  if (mailbox->slots == 0)
+  /* After a timeout the slot stays taken, or a late answer would pass for that of the next call. */
+  if (mailbox->slots == 0 || !submit (self, slot, command, timeout) ||
+      !await_slot (self, slot, FALSE, timeout))
     return FALSE;
-
-  const gboolean answered =
-      submit (self, slot, command, timeout) && await_slot (self, slot, FALSE, timeout);
-
-  for (guint i = 0; answered && i < CX_MAILBOX_WORDS; i++)
+  for (guint i = 0; i < CX_MAILBOX_WORDS; i++)
     command->data[i] = cx_bus_read (self->bus, slot + CX_SLOT_DATA + 4 * i);
   cx_direct_write_through (self, slot + CX_SLOT_FLAGS, 0);
-  return answered;
+  return TRUE;
 }
 
 void

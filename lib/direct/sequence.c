@@ -83,6 +83,12 @@ cx_set (CxDirect *self, const CxCommand *command)
 }
 
 void
+cx_unset (CxDirect *self, CxCommandCode code)
+{
+  g_hash_table_remove (self->settings, GINT_TO_POINTER (code));
+}
+
+void
 cx_write (CxDirect *self, guint32 offset, guint32 value)
 {
   if (self->trouble == NULL)

@@ -4,6 +4,7 @@
 #include "direct/decoder.h"
 #include "direct/osd.h"
 #include "direct/tv-vbi.h"
+#include "direct/yuv.h"
 
 void
 cx_supervisor_request_check (CxDirect *self)
@@ -14,11 +15,12 @@ cx_supervisor_request_check (CxDirect *self)
   g_mutex_unlock (&self->lock);
 }
 
-void
-cx_direct_warn (CxDirect *self, Cx2341xError code, const gchar *message)
+static void
+warn (CxDirect *self, const gchar *message)
 {
   g_mutex_lock (&self->lock);
-  g_queue_push_tail (&self->warnings, g_error_new_literal (CX2341X_ERROR, code, message));
+  g_queue_push_tail (
+      &self->warnings, g_error_new_literal (CX2341X_ERROR, CX2341X_ERROR_FIRMWARE, message));
   g_cond_signal (&self->supervisor_called);
   g_mutex_unlock (&self->lock);
 }
@@ -102,8 +104,10 @@ restore (CxDirect *self)
     cx_osd_restore (self);
   }
   cx_capture_restore (self);
-  if (self->decoder != NULL)
+  if (self->decoder != NULL) {
     cx_decoder_restore (self);
+    cx_yuv_restore (self);
+  }
 }
 
 void
@@ -129,19 +133,21 @@ cx_supervisor_recover (CxDirect *self)
   }
   set_reloading (self, FALSE);
   if (self->trouble == NULL)
-    cx_direct_warn (self, CX2341X_ERROR_FIRMWARE, warning);
+    warn (self, warning);
   else
     cx_direct_fail (self, g_error_copy (self->trouble));
 }
 
 static void
-ping (CxDirect *self, gboolean encoder_spoke)
+check (CxDirect *self, gboolean mpeg_flowed)
 {
   cx_sequence_begin (self);
-  if (!encoder_spoke)
-    cx_call (self, CX_COMMAND (CX_ENC_PING_FW, 0));
-  if (self->display_users > 0)
+  cx_call (self, CX_COMMAND (CX_ENC_PING_FW, 0));
+  cx_capture_check_flow (self, mpeg_flowed);
+  if (self->display_users > 0) {
     cx_call (self, CX_COMMAND (CX_DEC_PING_FW, 0));
+    cx_decoder_repeat_request (self);
+  }
   cx_sequence_end (self, NULL);
 }
 
@@ -176,7 +182,7 @@ cx_supervisor_run (gpointer user_data)
     const gboolean closing = self->closing;
     const gboolean tv_vbi_due = take (&self->tv_vbi_due);
     const gboolean check_due = take (&self->check_due);
-    const gboolean encoder_spoke = check_due && take (&self->encoder_spoke);
+    const gboolean mpeg_flowed = check_due && take (&self->mpeg_flowed);
 
     g_mutex_unlock (&self->lock);
     if (closing)
@@ -190,6 +196,6 @@ cx_supervisor_run (gpointer user_data)
     if (tv_vbi_due)
       cx_tv_vbi_send_frame (self);
     if (check_due)
-      ping (self, encoder_spoke);
+      check (self, mpeg_flowed);
   }
 }

@@ -2,6 +2,7 @@
 /* docs/hardware/decoder-and-osd.md, section 8. */
 #include "direct/yuv.h"
 
+#include "direct/decoder.h"
 #include "direct/scaler.h"
 
 #include <string.h>
@@ -26,7 +27,11 @@ typedef struct {
 struct CxYuv {
   CxDmaBuffer staging; /* a frame, then a tile row of zeros */
 
+  /* sequence */
+  gboolean lost_picture;
+
   /* lock */
+  CxYuvGeometry staged; /* of the last frame sent */
   Frame waiting[MAX_WAITING];
   guint waiting_count;
   guint shown[2]; /* the buffer on screen, and the one before, which the beam may still be in */
@@ -100,6 +105,7 @@ cx_yuv_drop_frames (CxDirect *self)
 void
 cx_yuv_forget (CxDirect *self)
 {
+  self->yuv->lost_picture |= self->yuv->active && self->yuv->has_display;
   self->yuv->active = self->yuv->has_display = FALSE;
   cx_yuv_drop_frames (self);
 }
@@ -197,6 +203,25 @@ cx_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error)
   g_mutex_lock (&self->lock);
   yuv->waiting_count = MIN (yuv->waiting_count + 1, MAX_WAITING);
   yuv->waiting[yuv->waiting_count - 1] = frame;
+  yuv->staged = *geometry;
   g_mutex_unlock (&self->lock);
   return TRUE;
+}
+
+void
+cx_yuv_restore (CxDirect *self)
+{
+  CxYuv *yuv = self->yuv;
+
+  if (!yuv->lost_picture || self->trouble != NULL)
+    return;
+  yuv->lost_picture = FALSE;
+
+  g_mutex_lock (&self->lock);
+  const CxYuvGeometry geometry = yuv->staged;
+  const gboolean has_newer = yuv->waiting_count > 0;
+  g_mutex_unlock (&self->lock);
+
+  if (!has_newer && cx_decoder_is_running (self))
+    cx_yuv_show (&self->backend, &geometry, &self->trouble);
 }

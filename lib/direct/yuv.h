@@ -12,6 +12,8 @@ void cx_yuv_allocate (CxDirect *self);
 gboolean cx_yuv_has_display (CxDirect *self);
 /* Blanks that frame and returns the scaler to the firmware. */
 void cx_yuv_give_back (CxDirect *self);
+/* After a reload: shows the last frame again, which a still or a pause would not. */
+void cx_yuv_restore (CxDirect *self);
 
 /* Service */
 void cx_yuv_set_active (CxDirect *self, gboolean active);

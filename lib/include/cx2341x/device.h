@@ -19,12 +19,9 @@ typedef enum {
   CX2341X_CAN_OSD = 1 << 7,
   CX2341X_CAN_BLIT = 1 << 8,
   CX2341X_CAN_PAUSE_CAPTURE = 1 << 9,
-  CX2341X_CAN_STOP_AT_GOP_END = 1 << 10,
-  CX2341X_CAN_INDEX = 1 << 11,
-  CX2341X_CAN_NATIVE_TS = 1 << 12,
-  CX2341X_CAN_USER_DATA = 1 << 13,
-  CX2341X_CAN_MONITOR = 1 << 14, /* its TV picture can be read back */
-  CX2341X_CAN_WAIT = 1 << 15,    /* it waits for a slow host, so nothing is ever dropped */
+  CX2341X_CAN_USER_DATA = 1 << 10,
+  CX2341X_CAN_MONITOR = 1 << 11, /* its TV picture can be read back */
+  CX2341X_CAN_WAIT = 1 << 12,    /* it waits for a slow host, so nothing is ever dropped */
 } Cx2341xCapabilities;
 
 /* Owned by the library, which may add fields at the end. Lists end with NULL. */
