@@ -34,6 +34,7 @@ enum {
   REG_DOWNLOAD_DATA = 0x802,
   REG_DOWNLOAD_CONTROL = 0x803,
   REG_STATUS_SOUND = 0x804,
+  REG_STATUS_SOUND_STANDARD = 0x805,
   REG_SOUND_STANDARD = 0x808,
   REG_SOUND_RESET = 0x810,
   REG_PATH = 0x8D0,
@@ -55,6 +56,8 @@ enum {
   PATH_SERIAL = 0x011012,
   PATH_MUTED = 0x1F,
   DEFAULT_VOLUME = 0x24,
+  DETECTED_A2_BG = 0x03,
+  DETECTED_BTSC = 0x0F,
 };
 
 enum {
@@ -171,6 +174,7 @@ static guint8
 cx2584x_read (VcChip *chip, G_GNUC_UNUSED guint index)
 {
   guint reg = next_register (chip);
+  gboolean detected = chip->reception->tv_station && microcontroller_runs (chip);
 
   switch (reg) {
     case REG_STATUS_FORMAT:
@@ -178,7 +182,13 @@ cx2584x_read (VcChip *chip, G_GNUC_UNUSED guint index)
     case REG_STATUS_SIGNAL:
       return chip->reception->video ? 0x21 : 0;
     case REG_STATUS_SOUND:
-      return chip->reception->tv_station && microcontroller_runs (chip);
+      return detected;
+    case REG_STATUS_SOUND_STANDARD:
+      if (!detected)
+        return 0;
+      return is_50hz (chip) ? DETECTED_A2_BG : DETECTED_BTSC;
+    case REG_PATH_MUTE:
+      return detected ? 0 : chip->registers[reg];
     default:
       return chip->registers[reg];
   }
