@@ -47,13 +47,17 @@ save_tv_frame (VcCard *card, const gchar *path, GError **error)
 }
 
 static gboolean
-print_stat (VcCard *card, const gchar *name, GString *reply, GError **error)
+print_stats (VcCard *card, const gchar *list, GString *reply, GError **error)
 {
-  gint64 value = vc_card_get_stat (card, name);
+  g_auto (GStrv) names = g_strsplit (list, ",", -1);
 
-  if (value < 0)
-    return fail (error, "the card has no such counter");
-  g_string_append_printf (reply, "%" G_GINT64_FORMAT "\n", value);
+  for (gchar **name = names; *name != NULL; name++) {
+    gint64 value = vc_card_get_stat (card, *name);
+
+    if (value < 0)
+      return fail (error, "the card has no such counter");
+    g_string_append_printf (reply, "%" G_GINT64_FORMAT "\n", value);
+  }
   return TRUE;
 }
 
@@ -92,7 +96,7 @@ obey (Slot *slot, const gchar *verb, const gchar *argument, GString *reply, GErr
   else if (g_str_equal (verb, "set"))
     return slot_add_options (slot, argument, error);
   else if (g_str_equal (verb, "stat"))
-    return print_stat (card, argument, reply, error);
+    return print_stats (card, argument, reply, error);
   else if (g_str_equal (verb, "tv"))
     return save_tv_frame (card, argument, error);
   else if (g_str_equal (verb, "chips"))
