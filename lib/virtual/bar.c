@@ -119,6 +119,7 @@ read_memory (VcCard *card, guint32 address, guint size)
 
   vc_mailbox_read (card, address);
   memcpy (&value, vc_memory (card, address, size), size);
+  vc_encoder_memory_read (card, address);
   return GUINT64_FROM_LE (value);
 }
 

@@ -104,6 +104,8 @@ extern const VcUnit vc_output_unit;
 
 /* Tells the encoder that the chips around it may have changed. */
 void vc_encoder_board_written (VcCard *card);
+/* Tells it that the host's CPU has read card memory. */
+void vc_encoder_memory_read (VcCard *card, guint32 address);
 
 /* Memory and registers ************************************************************************/
 

@@ -7,6 +7,7 @@
 
 #define MIN_SPEED 0.01
 #define MAX_SPEED 1000.0
+#define MAX_CLOCK 95443 /* seconds in 33 bits at 90 kHz */
 
 typedef struct {
   const gchar *name;
@@ -60,6 +61,19 @@ check_speed (const gchar *value, VcOptions *parsed, GError **error)
 }
 
 static gboolean
+check_clock (const gchar *value, VcOptions *parsed, GError **error)
+{
+  gchar *end;
+
+  parsed->clock = g_ascii_strtod (value, &end);
+  if (end != value && *end == '\0' && parsed->clock >= 0 && parsed->clock <= MAX_CLOCK)
+    return TRUE;
+  g_set_error (error, VC_ERROR, CX2341X_ERROR_INVALID,
+      "The virtual card's clock cannot be \"%s\". Give 0 to %d seconds.", value, MAX_CLOCK);
+  return FALSE;
+}
+
+static gboolean
 check_fault (const gchar *value, G_GNUC_UNUSED VcOptions *parsed, GError **error)
 {
   g_autoptr (GArray) faults = vc_faults_parse (value, error);
@@ -75,6 +89,7 @@ static const Option known_options[] = {
   { "replay", G_STRUCT_OFFSET (VcOptions, replay), NULL },
   { "received", G_STRUCT_OFFSET (VcOptions, received), NULL },
   { "speed", NO_STRING, check_speed },
+  { "clock", NO_STRING, check_clock },
   { "fault", G_STRUCT_OFFSET (VcOptions, fault), check_fault },
   { "trace", G_STRUCT_OFFSET (VcOptions, trace), NULL },
   { "stats", G_STRUCT_OFFSET (VcOptions, stats), NULL },
@@ -138,6 +153,7 @@ vc_options_add (VcOptions *options, GHashTable *table, GError **error)
   }
   options->loop = parsed.loop;
   options->speed = parsed.speed;
+  options->clock = parsed.clock;
   for (gsize i = 0; i < G_N_ELEMENTS (known_options); i++) {
     gchar **string = get_string (options, &known_options[i]);
 
@@ -160,6 +176,7 @@ vc_options_undo (VcOptions *options, const VcOptions *before)
   }
   options->loop = before->loop;
   options->speed = before->speed;
+  options->clock = before->clock;
 }
 
 void

@@ -23,6 +23,7 @@ typedef struct {
   gchar *chips;
   gboolean loop;
   gdouble speed;
+  gdouble clock; /* seconds */
 } VcOptions;
 
 void vc_options_init (VcOptions *options);

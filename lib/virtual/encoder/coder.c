@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "virtual/encoder/coder.h"
+
+gboolean
+vc_coders_exist (void)
+{
+  return avcodec_find_encoder (AV_CODEC_ID_MPEG1VIDEO) &&
+      avcodec_find_encoder (AV_CODEC_ID_MPEG2VIDEO) && avcodec_find_encoder_by_name ("mp2");
+}
+
+void
+vc_coder_check (gboolean succeeded)
+{
+  if (!succeeded)
+    g_error ("libavcodec could not encode for the virtual card");
+}
+
+AVCodecContext *
+vc_coder_new (enum AVCodecID id)
+{
+  AVCodecContext *context = avcodec_alloc_context3 (
+      id == AV_CODEC_ID_MP2 ? avcodec_find_encoder_by_name ("mp2") : avcodec_find_encoder (id));
+
+  vc_coder_check (context != NULL);
+  context->log_level_offset = AV_LOG_TRACE;
+  context->thread_count = 1;
+  return context;
+}
+
+void
+vc_coder_open (AVCodecContext *context)
+{
+  vc_coder_check (avcodec_open2 (context, NULL, NULL) >= 0);
+}
