@@ -14,6 +14,9 @@
 /* Delays this short do not sleep, as long as they keep within MAX_LEAD of where time should be. */
 #define SHORT_DELAY CX_MSEC
 #define MAX_LEAD (5 * CX_MSEC)
+/* A mutex is not fair, so a card that cannot keep up pauses now and then to let the host in. */
+#define LONGEST_SPELL (3 * CX_MSEC)
+#define BREAK_TIME (30 * CX_USEC)
 
 typedef enum {
   WAKE_THREAD,
@@ -129,13 +132,14 @@ static gint64
 find_alarm (const VcCard *card)
 {
   const VcClock *clock = card->clock;
+  const VcTimer *next = find_next_timer (clock);
   gint64 deadline = find_barrier (clock);
   gint64 wait;
 
-  if (deadline == NEVER)
+  if (!next)
     return NEVER;
   if (deadline <= card->now)
-    return clock->wall;
+    return MAX (clock->wall, next->held_until);
   wait = (gint64) MIN ((gdouble) (deadline - clock->paced) / get_rate (card), 3600.0 * CX_SECOND);
   if (host_is_due (card))
     wait = MAX (wait, deadline - clock->unhurried);
@@ -226,6 +230,7 @@ run_thread (gpointer data)
 {
   VcCard *card = data;
   VcClock *clock = card->clock;
+  gint64 rested = wall_time ();
 
   g_mutex_lock (&card->lock);
   while (!clock->stopping) {
@@ -235,10 +240,16 @@ run_thread (gpointer data)
     if (clock->wakes != 0) {
       vc_unlock (card);
       g_mutex_lock (&card->lock);
-    } else if (timer && timer->deadline <= card->now && clock->work_waiters == 0) {
-      run_timer (card, timer);
-    } else {
+    } else if (!timer || timer->deadline > card->now || timer->held_until > clock->wall ||
+        clock->work_waiters > 0) {
       sleep_until_alarm (card);
+      rested = wall_time ();
+    } else if (clock->wall - rested > LONGEST_SPELL) {
+      g_cond_wait_until (
+          &clock->conds[WAKE_THREAD], &card->lock, (clock->wall + BREAK_TIME) / CX_USEC);
+      rested = wall_time ();
+    } else {
+      run_timer (card, timer);
     }
   }
   g_mutex_unlock (&card->lock);
@@ -264,6 +275,13 @@ void
 vc_timer_cancel (VcCard *card, VcTimer *timer)
 {
   timer->armed = FALSE;
+  card->clock->plan_changed = TRUE;
+}
+
+void
+vc_timer_hold (VcCard *card, VcTimer *timer, gint64 duration)
+{
+  timer->held_until = card->clock->wall + duration;
   card->clock->plan_changed = TRUE;
 }
 

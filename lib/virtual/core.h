@@ -155,6 +155,7 @@ typedef struct {
   VcTimerFunc func;
   gint64 deadline;
   gboolean armed;
+  gint64 held_until; /* wall time */
 } VcTimer;
 
 /* Makes a timer known to the card, for the rest of the card's life. For create(). */
@@ -162,6 +163,8 @@ void vc_timer_init (VcCard *card, VcTimer *timer, VcTimerFunc func);
 /* Arms or moves it, to fire once. A deadline in the past means as soon as possible. */
 void vc_timer_set (VcCard *card, VcTimer *timer, gint64 deadline);
 void vc_timer_cancel (VcCard *card, VcTimer *timer);
+/* Keeps it from firing, and card time from passing it, for so much wall time from now. */
+void vc_timer_hold (VcCard *card, VcTimer *timer, gint64 duration);
 
 /* A timer function puts slow work (codecs, scaling, files) between these two, which release and
  * retake the lock. Hooks may run meanwhile, so the work may touch only what they leave alone. */
