@@ -146,17 +146,18 @@ vc_card_add_options (VcCard *card, GHashTable *options, GError **error)
   before = card->options;
   ok = vc_options_add (&card->options, options, error) &&
       check_late_options (card, &before, error) && configure (card, error);
-  if (!ok)
+  if (!ok) {
     vc_options_undo (&card->options, &before);
+    configure (card, NULL);
+  }
   vc_clock_speed_changed (card);
   vc_unlock (card);
   return ok;
 }
 
 void
-vc_card_reset (VcCard *card)
+vc_reset (VcCard *card)
 {
-  vc_lock (card);
   vc_work_wait (card);
   vc_trace (card, "reset", "pci");
   vc_firmware_hang (card);
@@ -167,6 +168,13 @@ vc_card_reset (VcCard *card)
     if (unit && unit->reset)
       unit->reset (card);
   }
+}
+
+void
+vc_card_reset (VcCard *card)
+{
+  vc_lock (card);
+  vc_reset (card);
   vc_unlock (card);
 }
 

@@ -70,7 +70,8 @@ typedef struct {
 typedef struct {
   /* Sets the unit's pointer in the card, in its power-on state. */
   gboolean (*create) (VcCard *card, GError **error);
-  /* After create(), and whenever options are added: opens the files that it has not opened yet. */
+  /* After create(), and whenever options are added or taken back: opens the files that it has not
+   * opened yet. */
   gboolean (*configure) (VcCard *card, GError **error);
   /* The card's thread has ended. Finishes files and frees the unit. */
   void (*destroy) (VcCard *card);

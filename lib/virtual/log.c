@@ -146,7 +146,9 @@ vc_log_create (VcCard *card)
 static gboolean
 open_report (FILE **file, const gchar *option, const gchar *path, GError **error)
 {
-  if (path && !*file)
+  if (!path)
+    g_clear_pointer (file, fclose);
+  else if (!*file)
     *file = vc_option_open (option, path, "w", error);
   return !path || *file;
 }

@@ -6,6 +6,7 @@
 
 /* card.c */
 
+void vc_reset (VcCard *card);
 /* The unit that a processor's firmware stands for, or NULL if the chip has no such processor. */
 const VcUnit *vc_unit_of (const VcCard *card, VcProcessor processor);
 

@@ -30,6 +30,7 @@ enum {
   STATUS_CAPABILITIES = 1 << 4,
   STATUS_MEDIUM_DEVSEL = 1 << 9,
   BAR_PREFETCHABLE = 1 << 3,
+  POWER_D3_HOT = 3,
   SAFE_TIMEOUTS = 0xFFFF,
 };
 
@@ -146,7 +147,10 @@ vc_card_config_read (VcCard *card, guint32 offset, guint size)
 void
 vc_card_config_write (VcCard *card, guint32 offset, guint32 value, guint size)
 {
+  gboolean was_asleep;
+
   vc_lock (card);
+  was_asleep = get_config (card, CONFIG_POWER_STATE, 2) == POWER_D3_HOT;
   if (is_answered (card, offset, size)) {
     guint32 writable = get_writable_bits (offset, size);
 
@@ -155,6 +159,9 @@ vc_card_config_write (VcCard *card, guint32 offset, guint32 value, guint size)
         card, offset, size, (get_config (card, offset, size) & ~writable) | (value & writable));
     vc_irq_update_line (card);
   }
+  /* Waking resets a function with this version of power management. VFIO relies on it. */
+  if (was_asleep && get_config (card, CONFIG_POWER_STATE, 2) == 0)
+    vc_reset (card);
   vc_unlock (card);
 }
 

@@ -369,14 +369,16 @@ vc_capture_open_files (VcCard *card, GError **error)
 {
   VcCapture *self = card->encoder->capture;
 
-  if (card->options.input && !self->has_tape) {
-    VcTape *tape = vc_tape_open (card->options.input, error);
+  if ((card->options.input != NULL) != self->has_tape) {
+    VcTape *tape = card->options.input ? vc_tape_open (card->options.input, error) : NULL;
 
-    if (!tape)
+    if (card->options.input && !tape)
       return FALSE;
     vc_input_load (self->input, tape);
-    self->has_tape = TRUE;
+    self->has_tape = tape != NULL;
   }
+  if (!card->options.replay)
+    g_clear_pointer (&self->replay, vc_replay_free);
   if (card->options.replay && !self->replay)
     self->replay = vc_replay_open (card->options.replay, error);
   return !card->options.replay || self->replay;

@@ -48,6 +48,7 @@ vc_input_free (VcInput *self)
 void
 vc_input_load (VcInput *self, VcTape *tape)
 {
+  g_clear_pointer (&self->tape, vc_tape_free);
   self->tape = tape;
   self->frame_number = 0;
   self->started = FALSE;

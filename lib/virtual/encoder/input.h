@@ -29,7 +29,8 @@ typedef struct {
 VcInput *vc_input_new (void);
 void vc_input_free (VcInput *self);
 
-/* Takes the tape over, and plays it from its start in place of the built-in signal. */
+/* Takes the tape over, and plays it from its start in place of the built-in signal. NULL goes
+ * back to that. */
 void vc_input_load (VcInput *self, VcTape *tape);
 /* So many ns of the signal have passed unseen. */
 void vc_input_skip (VcInput *self, gint64 duration);
