@@ -3,6 +3,6 @@ host_dep = declare_dependency(
     '../virtual-board/bench.c', dependencies: [support_dep, virtual_dep]),
   dependencies: virtual_dep)
 
-foreach name : ['decoder']
+foreach name : ['blitter', 'decoder', 'display', 'osd', 'recording', 'yuv']
   programs += {name: {'dependencies': host_dep}}
 endforeach
