@@ -11,6 +11,7 @@ test_env = environment({
 })
 
 subdir('check')
+subdir('fuzz')
 subdir('docs')
 subdir('qemu')
 subdir('bench')
