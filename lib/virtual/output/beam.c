@@ -8,6 +8,9 @@ enum {
 
 /* A host that was descheduled between its look and its command has done nothing wrong. */
 #define LOOK_VALIDITY (2 * CX_SECOND)
+/* The wall time that a field waits for the host to look at it, and then to act on it. */
+#define VSYNC_PATIENCE (250 * CX_MSEC)
+#define REACTION_TIME (4 * CX_MSEC)
 
 struct VcBeam {
   VcCard *card;
@@ -34,6 +37,7 @@ vc_beam_begin_field (VcBeam *self, VcField *field)
 {
   VcCard *card = self->card;
   gboolean is_50hz = vc_output_is_50hz (card);
+  gboolean missed = self->vsync_unseen;
   /* Ten fields hold a whole number of samples, and six a whole number of ns. */
   gint64 phase = (gint64) (++self->fields % 30);
   gint64 ten_fields = is_50hz ? VC_SOUND_RATE / 5 : VC_SOUND_RATE * 1001 / 6000;
@@ -52,6 +56,9 @@ vc_beam_begin_field (VcBeam *self, VcField *field)
   vc_irq_clear (card, CX_IRQ_VSYNC);
   if (self->vsync_unseen)
     vc_irq_raise (card, CX_IRQ_VSYNC);
+  /* A busy machine could see every other field only, and never flip. A dead host stops nothing. */
+  if (self->vsync_unseen && !missed)
+    vc_timer_hold (card, &card->output->timer, VSYNC_PATIENCE);
 
   return vc_frames_to_time (phase + 1, is_50hz) / 2 - vc_frames_to_time (phase, is_50hz) / 2;
 }
@@ -81,15 +88,25 @@ get_line_in_frame (const VcBeam *self)
   return get_line_in_field (self) + field->parity * get_first_field_lines (field->is_50hz);
 }
 
+/* The time that the host takes to get to its interrupt handler does not count. */
+static void
+see_vsync (VcBeam *self)
+{
+  VcCard *card = self->card;
+
+  self->vsync_unseen = FALSE;
+  self->field_start = card->now;
+  vc_timer_hold (card, &card->output->timer,
+      vc_waits_for_host (card) ? 0 : (gint64) (REACTION_TIME / MAX (card->options.speed, 1)));
+}
+
 guint32
 vc_beam_read_position (VcBeam *self)
 {
   gint line;
 
-  /* The time that the host takes to get to its interrupt handler does not count. */
   if (self->vsync_unseen)
-    self->field_start = self->card->now;
-  self->vsync_unseen = FALSE;
+    see_vsync (self);
 
   line = get_line_in_frame (self);
   if (line < SAFE_LINES)

@@ -61,6 +61,7 @@ typedef struct {
   gboolean field_display;
   gint step_field; /* to show alone, or VC_ANY_FIELD */
   gint64 stop_time;
+  gboolean has_yuv_frame; /* for this frame time; asking for more would overrun the host's ring */
   guint fields;
 } Run;
 
@@ -145,7 +146,7 @@ request_data (VcDecoder *self)
 {
   if (self->settings.from_port)
     return;
-  if (self->state == SHOWING_YUV)
+  if (self->state == SHOWING_YUV && !self->run.has_yuv_frame)
     vc_feed_request (self->feed, VC_FEED_YUV, 0);
   else if (self->state == DISCARDING ||
       (self->player && vc_player_has_room (self->player, vc_feed_get_block_size (self->feed))))
@@ -304,10 +305,12 @@ take_block (VcDecoder *self, const guint32 *data)
   if (faults)
     return;
   /* A block that was under way when the host stopped the decoder is ignored. */
-  if (data[2] == VC_FEED_MPEG && (self->state == PLAYING || self->state == DISCARDING))
+  if (data[2] == VC_FEED_MPEG && (self->state == PLAYING || self->state == DISCARDING)) {
     take_mpeg (self, data[1]);
-  else if (data[2] == VC_FEED_YUV && self->state == SHOWING_YUV)
+  } else if (data[2] == VC_FEED_YUV && self->state == SHOWING_YUV) {
+    self->run.has_yuv_frame = TRUE;
     vc_feed_withdraw (self->feed);
+  }
 }
 
 static void
@@ -510,6 +513,7 @@ vc_decoder_begin_field (VcDecoder *self, VcField *field)
   else if (self->passthrough)
     vc_passthrough_begin_field (self->passthrough, field, self->card->output->video);
   route_sound (self, field);
+  self->run.has_yuv_frame &= field->parity != 0;
   request_data (self);
 
   if (field->parity == 0)

@@ -65,6 +65,31 @@ test_raster (gconstpointer data)
 }
 
 static void
+test_slow_host (void)
+{
+  g_autoptr (Host) host = screen_new ("speed=1", TRUE);
+  guint32 before = 0;
+  guint missed = 0;
+
+  host_set (host, 0x0048, ~CX_IRQ_VSYNC);
+  for (guint i = 0; i < 12; i++) {
+    while (!host->bus->ops->wait_interrupt (host->bus, CX_SECOND))
+      continue;
+    g_usleep (30000);
+    host_set (host, 0x0040, CX_IRQ_VSYNC);
+
+    const guint32 field = host_get (host, 0x28C0) & 1;
+
+    missed += i > 0 && field == before;
+    before = field;
+  }
+  /* It would be every second one if time did not wait. Its patience has a limit. */
+  g_assert_cmpuint (missed, <=, 2);
+  /* Time goes on for a host that does not look at all. */
+  cx_bus_delay (host->bus, CX_SECOND);
+}
+
+static void
 test_tv_encoder (void)
 {
   g_autoptr (Host) host = screen_new (OPTIONS, TRUE);
@@ -222,6 +247,7 @@ main (int argc, char **argv)
   g_test_add_func ("/display/after-boot", test_after_boot);
   g_test_add_data_func ("/display/raster/50hz", GINT_TO_POINTER (TRUE), test_raster);
   g_test_add_data_func ("/display/raster/60hz", GINT_TO_POINTER (FALSE), test_raster);
+  g_test_add_func ("/display/slow-host", test_slow_host);
   g_test_add_func ("/display/tv-encoder", test_tv_encoder);
   g_test_add_func ("/display/blanking-lines", test_blanking_lines);
   g_test_add_func ("/display/late-norm-change", test_late_norm_change);

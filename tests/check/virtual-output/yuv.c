@@ -213,13 +213,17 @@ static void
 test_requests (void)
 {
   g_autoptr (Host) host = start ("speed=20", &scalings[0]);
+  const gint64 begun = cx_bus_now (host->bus);
 
-  for (guint i = 0; i < 2; i++) {
-    g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 0), !=, 0);
+  for (guint i = 0; i < 10; i++) {
+    g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 50 * CX_MSEC), !=, 0);
     g_assert_cmpuint (host_read_slot (host, CX_MAILBOX_TRANSFER_SLOT, 1), ==, 0);
-    g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 100 * CX_MSEC), ==, 0);
     HOST_CALL (host, CX_DEC_SCHED_DMA_FROM_HOST, 0, BUFFER_SIZE, 2);
   }
+  /* One for each frame time, and none while the last is unanswered. */
+  g_assert_cmpint (cx_bus_now (host->bus) - begun, >=, 8 * 40 * CX_MSEC);
+  g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 50 * CX_MSEC), !=, 0);
+  g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 100 * CX_MSEC), ==, 0);
 }
 
 static void
