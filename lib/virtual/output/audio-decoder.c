@@ -47,7 +47,7 @@ vc_audio_decoder_new (void)
   VcAudioDecoder *self = g_new0 (VcAudioDecoder, 1);
 
   vc_splitter_init (&self->input);
-  self->context = vc_decoder_context_new (AV_CODEC_ID_MP2);
+  self->context = vc_decoder_context_new (VC_AUDIO_DECODER);
   self->sound = vc_sound_new ();
   self->channels = VC_CHANNELS_UNKNOWN;
   return self;

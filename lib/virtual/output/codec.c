@@ -4,13 +4,14 @@
 gboolean
 vc_decoders_exist (void)
 {
-  return avcodec_find_decoder (AV_CODEC_ID_MPEG2VIDEO) && avcodec_find_decoder (AV_CODEC_ID_MP2);
+  return avcodec_find_decoder_by_name (VC_VIDEO_DECODER) &&
+      avcodec_find_decoder_by_name (VC_AUDIO_DECODER);
 }
 
 AVCodecContext *
-vc_decoder_context_new (enum AVCodecID id)
+vc_decoder_context_new (const gchar *name)
 {
-  const AVCodec *codec = avcodec_find_decoder (id);
+  const AVCodec *codec = avcodec_find_decoder_by_name (name);
   AVCodecContext *context = avcodec_alloc_context3 (codec);
 
   if (context) {

@@ -43,7 +43,7 @@ vc_video_decoder_new (VcVideoParser *input, guint skip)
   VcVideoDecoder *self = g_new0 (VcVideoDecoder, 1);
 
   self->input = input;
-  self->context = vc_decoder_context_new (AV_CODEC_ID_MPEG2VIDEO);
+  self->context = vc_decoder_context_new (VC_VIDEO_DECODER);
   self->skip = skip;
   self->types = VC_I_PICTURE | VC_P_PICTURE | VC_B_PICTURE;
   return self;
@@ -116,7 +116,7 @@ finish_sequence (VcVideoDecoder *self)
   decode (self, NULL);
   /* The next sequence may differ in every way, even in being MPEG-1. */
   avcodec_free_context (&self->context);
-  self->context = vc_decoder_context_new (AV_CODEC_ID_MPEG2VIDEO);
+  self->context = vc_decoder_context_new (VC_VIDEO_DECODER);
   release_group (self);
 }
 

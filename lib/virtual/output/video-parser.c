@@ -21,6 +21,8 @@ enum {
   TOP_FIELD = 1,
   BOTTOM_FIELD = 2,
   UNSTATED_BIT_RATE = 0x3FFFF,
+  ASPECT_AT = 7, /* from a sequence header's start code */
+  SQUARE_PIXELS = 1,
 
   LARGEST_PICTURE = 1 << 20, /* four times main level's buffer */
 };
@@ -31,12 +33,14 @@ typedef struct {
   guint chroma_format;
   guint bit_rate;
   gint64 frame_ticks;
+  gboolean is_mpeg2;
   gboolean progressive;
 } Sequence;
 
 /* What the headers in front of one picture say. */
 typedef struct {
   gboolean has_sequence;
+  gsize sequence_at;
   Sequence sequence;
   VcPictureInfo info;
   gboolean is_field;
@@ -134,6 +138,7 @@ read_sequence_header (const guint8 *at, Headers *headers)
 static void
 read_sequence_extension (const guint8 *at, Sequence *sequence)
 {
+  sequence->is_mpeg2 = TRUE;
   sequence->progressive = get_bits (at, 12, 1);
   sequence->chroma_format = get_bits (at, 13, 2);
   sequence->width |= get_bits (at, 15, 2) << 12;
@@ -170,14 +175,16 @@ read_headers (const guint8 *data, gsize size, Headers *headers)
     guint8 body[LONGEST_HEADER] = { 0 };
 
     memcpy (body, data + at + START_CODE_SIZE, MIN (sizeof body, size - at - START_CODE_SIZE));
-    if (code == SEQUENCE_HEADER)
+    if (code == SEQUENCE_HEADER) {
+      headers->sequence_at = at;
       read_sequence_header (body, headers);
-    else if (code == PICTURE_START)
+    } else if (code == PICTURE_START) {
       headers->info.type = types[get_bits (body, 10, 3)];
-    else if (code == EXTENSION_START && body[0] >> 4 == SEQUENCE_EXTENSION)
+    } else if (code == EXTENSION_START && body[0] >> 4 == SEQUENCE_EXTENSION) {
       read_sequence_extension (body, &headers->sequence);
-    else if (code == EXTENSION_START && body[0] >> 4 == PICTURE_CODING_EXTENSION)
+    } else if (code == EXTENSION_START && body[0] >> 4 == PICTURE_CODING_EXTENSION) {
       read_picture_extension (body, headers);
+    }
   }
 }
 
@@ -189,6 +196,21 @@ end_sequence (VcVideoParser *self)
   self->in_sequence = self->has_intra = self->awaits_field = FALSE;
 }
 
+/* Interlaced pictures have an even number of macroblock rows. */
+static guint
+count_rows (const Sequence *sequence)
+{
+  return sequence->progressive ? (sequence->height + 15) / 16 : (sequence->height + 31) / 32 * 2;
+}
+
+/* Whether libavcodec can go from one to the other without being drained. */
+static gboolean
+are_alike (const Sequence *a, const Sequence *b)
+{
+  return a->width == b->width && a->height == b->height && count_rows (a) == count_rows (b) &&
+      a->is_mpeg2 == b->is_mpeg2;
+}
+
 static void
 begin_sequence (VcVideoParser *self, const Sequence *sequence)
 {
@@ -196,8 +218,7 @@ begin_sequence (VcVideoParser *self, const Sequence *sequence)
   gboolean too_much = sequence->width > VC_PICTURE_WIDTH ||
       sequence->height > VC_PICTURE_MAX_HEIGHT || sequence->chroma_format != CHROMA_420;
 
-  if (too_much || sequence->width != self->sequence.width ||
-      sequence->height != self->sequence.height)
+  if (too_much || !are_alike (sequence, &self->sequence))
     end_sequence (self);
   if (too_much && !self->refusing && !self->refusal)
     self->refusal = g_strdup_printf (
@@ -212,6 +233,13 @@ is_damaged (const Sequence *sequence)
 {
   return sequence->width < 2 || sequence->height < 2 || !sequence->frame_ticks ||
       !sequence->chroma_format;
+}
+
+/* The chip ignores the aspect ratio, whereas libavcodec drops a picture when that changes. */
+static void
+hide_aspect (guint8 *sequence_header)
+{
+  sequence_header[ASPECT_AT] = SQUARE_PIXELS << 4 | (sequence_header[ASPECT_AT] & 0x0F);
 }
 
 static void
@@ -238,6 +266,8 @@ finish_picture (VcVideoParser *self, const guint8 *data, gsize size)
   if (!picture->packet || av_new_packet (picture->packet, (int) size) < 0)
     g_error ("Out of memory");
   memcpy (picture->packet->data, data, size);
+  if (headers.has_sequence)
+    hide_aspect (picture->packet->data + headers.sequence_at);
   picture->info = headers.info;
   picture->info.duration = self->sequence.frame_ticks * headers.fields / 2;
   picture->second_field = headers.is_field && self->awaits_field;

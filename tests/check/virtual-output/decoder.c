@@ -142,6 +142,72 @@ test_joined_files (void)
   g_assert_cmpstr (got, ==, twice);
 }
 
+/* libavcodec forgets its reference pictures at such changes. */
+static void
+test_changing_sequence (void)
+{
+  static const gchar *const changes[] = { "-aspect 16:9", "-flags +ildct", "-c:v mpeg1video",
+    "-s 320x240" };
+
+  feeder_make_clip (352, 240, "25", 6, "-aspect 4:3 before.mpg");
+  for (gsize i = 0; i < G_N_ELEMENTS (changes); i++) {
+    g_autofree gchar *options = g_strconcat ("-aspect 4:3 ", changes[i], " after.mpg", NULL);
+    g_autofree gchar *got = NULL;
+
+    feeder_make_clip (352, 240, "25", 6, options);
+    test_run ("cat before.mpg after.mpg > both.mpg");
+    record ("both.mpg", TRUE);
+    got = describe_recording ();
+    g_assert_cmpstr (got, ==, "0 1 2 3 4 5 0 1 2 3 4 5 ");
+  }
+}
+
+/* Appends a start code and then `bits`, in which spaces mean nothing, padded to a byte. */
+static void
+append_unit (GByteArray *stream, guint8 code, const gchar *bits)
+{
+  guint count = 0;
+
+  g_byte_array_append (stream, (guint8[]){ 0, 0, 1, code }, 4);
+  for (; *bits != '\0'; bits++) {
+    if (*bits == ' ')
+      continue;
+    if (count % 8 == 0)
+      g_byte_array_append (stream, (guint8[]){ 0 }, 1);
+    stream->data[stream->len - 1] |= (*bits == '1') << (7 - count++ % 8);
+  }
+}
+
+/* FFmpeg cannot code fields as pictures of their own, so here they are bit by bit: 16x32, with one
+ * flat macroblock in each field, of brightness 128 + 40 above and 128 - 40 below. */
+static void
+test_field_pictures (void)
+{
+  g_autoptr (GByteArray) stream = g_byte_array_new ();
+  g_autoptr (Host) host = screen_new ("speed=max", TRUE);
+
+  append_unit (stream, 0xE0, "00000000 00000000 10000000 00000000 00000000");
+  append_unit (
+      stream, 0xB3, "000000010000 000000100000 0010 0011 000000000000000001 1 0000000001 000");
+  append_unit (stream, 0xB5, "0001 01001000 0 01 00 00 000000000000 1 00000000 0 00 00000");
+  for (guint i = 0; i < 3; i++) {
+    append_unit (stream, 0x00, "0000000000 001 1111111111111111 0");
+    append_unit (stream, 0xB5, "1000 1111111111111111 00 01 0000000000");
+    append_unit (stream, 0x01, "00001 0 1 1 11110 101000 10 10010 10010 10010 0010 0010");
+    append_unit (stream, 0x00, "0000000000 001 1111111111111111 0");
+    append_unit (stream, 0xB5, "1000 1111111111111111 00 10 0000000000");
+    append_unit (stream, 0x01, "00001 0 1 1 11110 010111 10 10010 10010 10010 0010 0010");
+  }
+  stream->data[5] = stream->len - 6;
+  g_assert_true (
+      g_file_set_contents ("fields.mpg", (const gchar *) stream->data, stream->len, NULL));
+  feeder_play (host, "fields.mpg");
+  g_assert_cmpint (host_stat (host, "frames-shown"), ==, 3);
+  g_assert_cmpint (host_stat (host, "frames-damaged"), ==, 0);
+  g_assert_cmphex (screen_get (host, 100, 100), ==, 168 << 16 | 0x8080);
+  g_assert_cmphex (screen_get (host, 100, 101), ==, 88 << 16 | 0x8080);
+}
+
 static void
 test_timestamp_wrap (void)
 {
@@ -305,8 +371,8 @@ test_field_steps (void)
   g_autoptr (Feeder) feeder = NULL;
 
   test_run ("ffmpeg -nostdin -v error -f lavfi -i 'color=size=64x576,geq=50+100*mod(Y\\,2):128:128'"
-            " -frames 3 -c:v mpeg2video -q:v 1 -flags +ilme+ildct -top 1 -f vob fields.mpg");
-  feeder = feeder_start (host, "fields.mpg", 0);
+            " -frames 3 -c:v mpeg2video -q:v 1 -flags +ilme+ildct -top 1 -f vob stripes.mpg");
+  feeder = feeder_start (host, "stripes.mpg", 0);
   HOST_CALL (host, CX_DEC_PAUSE_PLAYBACK, 0);
   feeder_fill (feeder);
   for (guint field = 0; field < 2; field++) {
@@ -552,6 +618,8 @@ main (int argc, char **argv)
   g_test_add_func ("/decoder/mpeg1", test_mpeg1);
   g_test_add_func ("/decoder/film-keeps-its-speed", test_film_keeps_its_speed);
   g_test_add_func ("/decoder/joined-files", test_joined_files);
+  g_test_add_func ("/decoder/changing-sequence", test_changing_sequence);
+  g_test_add_func ("/decoder/field-pictures", test_field_pictures);
   g_test_add_func ("/decoder/timestamp-wrap", test_timestamp_wrap);
   g_test_add_func ("/decoder/damage", test_damage);
   g_test_add_func ("/decoder/received", test_received);

@@ -75,26 +75,30 @@ find_mailboxes (Host *self, guint32 base)
 void
 host_boot (Host *self)
 {
-  static const struct {
-    guint32 number;
-    guint32 value;
-    gint64 delay_ms;
-  } halt[] = { { 0x2800, 0, 0 }, { 0x2D00, 5, 0 }, { 0xA064, 0, 0 }, { 0x9058, 0xFFFFFFFE, 0 },
-    { 0x9054, 0xFFFFFFFF, 0 }, { 0x9050, 1, 10 }, { 0x07FC, 0x1A, 0 }, { 0x07F8, 0x80000640, 0 },
-    { 0x08FC, 0x1A, 0 }, { 0x08F8, 0x80000640, 600 } };
+  const gboolean has_decoder = self->bus->device_id == CX_PCI_DEVICE_CX23415;
+  const guint32 stops[][2] = { { 0x2800, 0 }, { 0x2D00, 5 }, { 0xA064, 0 },
+    { 0x9058, has_decoder ? 0xFFFFFFFE : 0xFFFFFFEE }, { 0x9054, 0xFFFFFFFF }, { 0x9050, 1 } };
 
-  for (gsize i = 0; i < G_N_ELEMENTS (halt); i++) {
-    host_set (self, halt[i].number, halt[i].value);
-    cx_bus_delay (self->bus, halt[i].delay_ms * CX_MSEC);
+  for (gsize i = 0; i < G_N_ELEMENTS (stops); i++)
+    host_set (self, stops[i][0], stops[i][1]);
+  cx_bus_delay (self->bus, 10 * CX_MSEC);
+  for (guint32 sdram = 0x0700; sdram <= (has_decoder ? 0x0800 : 0x0700); sdram += 0x0100) {
+    host_set (self, sdram + 0xFC, 0x1A);
+    host_set (self, sdram + 0xF8, 0x80000640);
   }
+  cx_bus_delay (self->bus, 600 * CX_MSEC);
   upload_firmware (self, CX_ENCODER_MEMORY, CX_ENCODER_FIRMWARE_FILE);
-  upload_firmware (self, CX_DECODER_MEMORY, CX_DECODER_FIRMWARE_FILE);
+  if (has_decoder)
+    upload_firmware (self, CX_DECODER_MEMORY, CX_DECODER_FIRMWARE_FILE);
   host_set (self, 0x9050, 0);
   cx_bus_delay (self->bus, 100 * CX_MSEC);
-  host_set (self, 0x9058, 0xFFFFFFF6);
+  host_set (self, 0x9058, has_decoder ? 0xFFFFFFF6 : 0xFFFFFFEA);
   cx_bus_delay (self->bus, 100 * CX_MSEC);
-  self->mailboxes[0] = find_mailboxes (self, CX_DECODER_MEMORY);
   self->mailboxes[1] = find_mailboxes (self, CX_ENCODER_MEMORY);
+  if (has_decoder)
+    self->mailboxes[0] = find_mailboxes (self, CX_DECODER_MEMORY);
+  else
+    host_set (self, 0x0010, CX_DMA_TO_CARD | CX_DMA_TO_HOST);
 }
 
 CxCommand
