@@ -146,7 +146,7 @@ test_joined_files (void)
 static void
 test_changing_sequence (void)
 {
-  static const gchar *const changes[] = { "-aspect 16:9", "-flags +ildct", "-c:v mpeg1video",
+  static const gchar *const changes[] = { "-aspect 16:9", "-flags +ildct -top 1", "-c:v mpeg1video",
     "-s 320x240" };
 
   feeder_make_clip (352, 240, "25", 6, "-aspect 4:3 before.mpg");
