@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The life of a card: power-up, options, reset and the end. */
+#include "virtual/ffmpeg.h"
 #include "virtual/parts.h"
 
 const VcUnit *
@@ -57,7 +58,9 @@ check_output_options (const VcCard *card, GError **error)
 static gboolean
 configure (VcCard *card, GError **error)
 {
-  if (!check_output_options (card, error))
+  gboolean only_replays = card->options.replay && !card->options.input && !card->options.output;
+
+  if (!check_output_options (card, error) || (!only_replays && !vc_ffmpeg_load (error)))
     return FALSE;
   for (VcProcessor processor = 0; processor < VC_PROCESSORS; processor++) {
     const VcUnit *unit = vc_unit_of (card, processor);

@@ -13,6 +13,7 @@ virtual_sources = files(
   'clock.c',
   'dma.c',
   'faults.c',
+  'ffmpeg.c',
   'firmware.c',
   'interrupts.c',
   'log.c',

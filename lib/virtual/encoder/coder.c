@@ -1,13 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/encoder/coder.h"
 
-gboolean
-vc_coders_exist (void)
-{
-  return avcodec_find_encoder (AV_CODEC_ID_MPEG1VIDEO) &&
-      avcodec_find_encoder (AV_CODEC_ID_MPEG2VIDEO) && avcodec_find_encoder_by_name ("mp2");
-}
-
 void
 vc_coder_check (gboolean succeeded)
 {

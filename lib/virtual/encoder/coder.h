@@ -2,11 +2,9 @@
 /* libavcodec, standing in for the encoding silicon. */
 #pragma once
 
+#include "virtual/ffmpeg.h"
 #include <glib.h>
-#include <libavcodec/avcodec.h>
 
-/* Whether this FFmpeg has the encoders that the model needs. */
-gboolean vc_coders_exist (void);
 /* A quiet encoder, to be set up and then opened. Free it with avcodec_free_context(). */
 AVCodecContext *vc_coder_new (enum AVCodecID id);
 /* The settings have been checked, so only a lack of memory can make these fail. */

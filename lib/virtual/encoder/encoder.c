@@ -3,8 +3,6 @@
  * (docs/hardware/core-and-encoder.md, sections 6 and 7). */
 #include "virtual/encoder/encoder.h"
 
-#include "virtual/encoder/coder.h"
-
 #define VIDEO_OFF_TIME (300 * CX_MSEC)
 #define MAX_INDEX_SIZE 400
 
@@ -259,14 +257,8 @@ transferred (VcCard *card, const VcTransfer *transfer)
 }
 
 static gboolean
-create (VcCard *card, GError **error)
+create (VcCard *card, G_GNUC_UNUSED GError **error)
 {
-  if (!vc_coders_exist ()) {
-    g_set_error_literal (error, VC_ERROR, CX2341X_ERROR_UNSUPPORTED,
-        "The virtual card needs FFmpeg's mpeg1video, mpeg2video and mp2 encoders. Install a "
-        "libavcodec that has them.");
-    return FALSE;
-  }
   card->encoder = g_new0 (VcEncoder, 1);
   card->encoder->chunks = vc_chunks_new (card, vc_capture_plan);
   card->encoder->capture = vc_capture_new (card);

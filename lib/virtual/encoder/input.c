@@ -4,7 +4,7 @@
 #include "virtual/encoder/bars.h"
 #include "virtual/encoder/vbi-content.h"
 
-#include <libavutil/mathematics.h>
+#include "virtual/ffmpeg.h"
 
 #define MIN_SIZE 16
 #define MIN_RATE 8000

@@ -1,20 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/encoder/picture.h"
 
-#include <libavutil/mem.h>
+#include <stdlib.h>
 
 #define STRIDE 768
 #define LUMA_SIZE (STRIDE * VC_PICTURE_MAX_HEIGHT)
+#define ALIGNMENT 64
 /* libswscale may write a little past a plane. */
-#define SLACK 64
+#define SIZE (LUMA_SIZE * 3 / 2 + ALIGNMENT)
 
 void
 vc_picture_init (VcBoardPicture *self)
 {
-  guint8 *data = av_mallocz (LUMA_SIZE * 3 / 2 + SLACK);
+  guint8 *data = aligned_alloc (ALIGNMENT, SIZE);
 
   if (!data)
     g_error ("Out of memory");
+  memset (data, 0, SIZE);
   *self = (VcBoardPicture){
     .planes = { data, data + LUMA_SIZE, data + LUMA_SIZE * 5 / 4 },
     .strides = { STRIDE, STRIDE / 2, STRIDE / 2 },
@@ -24,7 +26,7 @@ vc_picture_init (VcBoardPicture *self)
 void
 vc_picture_clear (VcBoardPicture *self)
 {
-  av_freep (&self->planes[0]);
+  g_clear_pointer (&self->planes[0], free);
 }
 
 VcPlane

@@ -3,10 +3,6 @@
 
 #include "virtual/encoder/track.h"
 
-#include <libavutil/opt.h>
-#include <libswresample/swresample.h>
-#include <libswscale/swscale.h>
-
 #define PAIR_SIZE (2 * sizeof (gint16))
 /* Timestamps are rounded, so sound is moved only when it is further out than this. */
 #define SOUND_TOLERANCE (10 * CX_MSEC)
@@ -62,7 +58,6 @@ VcTape *
 vc_tape_open (const gchar *path, GError **error)
 {
   FILE *file = vc_option_open ("input", path, "rb", error);
-  gchar cause[AV_ERROR_MAX_STRING_SIZE];
   VcTape *self;
   gint result;
 
@@ -78,11 +73,10 @@ vc_tape_open (const gchar *path, GError **error)
   result = self->shown && self->resampled && self->resampler ? begin_pass (self) : AVERROR (ENOMEM);
   if (result == 0)
     return self;
-  av_strerror (result, cause, sizeof cause);
   g_set_error (error, VC_ERROR, CX2341X_ERROR_INVALID,
       "The virtual card cannot play its input file \"%s\": %s. Give a video or sound file that "
       "FFmpeg can decode.",
-      path, cause);
+      path, av_err2str (result));
   vc_tape_free (self);
   return NULL;
 }

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/encoder/track.h"
 
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
-
 #define NANOSECONDS ((AVRational){ 1, CX_SECOND })
 #define LONGEST_GAP (10 * CX_SECOND)
 #define LONGEST_OVERLAP (500 * CX_MSEC)

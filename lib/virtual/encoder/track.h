@@ -5,7 +5,7 @@
 
 #include "virtual/core.h"
 
-#include <libavutil/frame.h>
+#include "virtual/ffmpeg.h"
 
 typedef struct VcTrack VcTrack;
 

@@ -5,8 +5,6 @@
 
 #include "virtual/encoder/coder.h"
 
-#include <libavutil/opt.h>
-
 #define MAX_B_FRAMES 16 /* libavcodec's limit */
 #define NO_GOP_LIMIT 600
 #define NO_SCENE_CHANGES 1000000000
