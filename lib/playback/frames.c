@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Uncompressed pictures. */
+#include "playback/playback-private.h"
+
+#include "video/tiles.h"
+
+#define FIELDS_PER_FRAME 2
+
+static gboolean
+check_frame (const Cx2341xFrame *frame, GError **error)
+{
+  const Cx2341xPicture *picture = &frame->picture;
+  const Cx2341xArea *crop = &frame->crop;
+
+  if (picture->width <= CX2341X_PICTURE_WIDTH && picture->height <= CX2341X_FRAME_MAX_HEIGHT &&
+      crop->x >= 0 && crop->y >= 0 && MIN (crop->width, crop->height) >= CX2341X_FRAME_MIN_SIZE &&
+      crop->width <= picture->width - crop->x && crop->height <= picture->height - crop->y &&
+      frame->pixel_aspect > 0)
+    return TRUE;
+  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FORMAT,
+      "The card cannot show %dx%d at %d,%d of a %dx%d picture. Scale it to between %dx%d and "
+      "%dx%d.",
+      crop->width, crop->height, crop->x, crop->y, picture->width, picture->height,
+      CX2341X_FRAME_MIN_SIZE, CX2341X_FRAME_MIN_SIZE, CX2341X_PICTURE_WIDTH,
+      CX2341X_FRAME_MAX_HEIGHT);
+  return FALSE;
+}
+
+static gboolean
+wait_for_field (Cx2341xPlayback *self, guint64 count, CxField *field, GError **error)
+{
+  *field = (CxField){ 0 };
+  do {
+    if (!cx_playback_wait_field (self, field, error))
+      return FALSE;
+  } while (field->count < count);
+  return TRUE;
+}
+
+static gboolean
+hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed, GError **error)
+{
+  static const CxFieldOrder orders[] = {
+    [CX2341X_SCAN_PROGRESSIVE] = CX_FIELDS_PROGRESSIVE,
+    [CX2341X_SCAN_TOP_FIRST] = CX_FIELDS_TOP_FIRST,
+    [CX2341X_SCAN_BOTTOM_FIRST] = CX_FIELDS_BOTTOM_FIRST,
+  };
+  const CxDecoderOps *decoder = &self->backend->ops->decoder;
+  const Cx2341xArea *crop = &frame->crop;
+  const CxShape shape = { crop->width, crop->height,
+    frame->pixel_aspect * crop->width / crop->height };
+  CX_PLAYBACK_LOCKED (self);
+
+  if (!cx_playback_set_shape (self, &shape, error))
+    return FALSE;
+
+  const CxRect *window = &self->screen.placed;
+  const CxYuvGeometry geometry = { frame->picture.width, frame->picture.height, orders[frame->scan],
+    { crop->x & ~1, crop->y & ~1, crop->width & ~1, crop->height & ~1 }, *window };
+
+  if (placed)
+    *placed = (Cx2341xArea){ window->x, window->y, window->width, window->height };
+  return decoder->show_yuv (self->backend, &geometry, error) &&
+      (frame->line_count == 0 ||
+          decoder->put_vbi (self->backend, frame->lines, frame->line_count, error));
+}
+
+gboolean
+cx2341x_playback_show_frame (
+    Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed, GError **error)
+{
+  const gboolean is_50hz = cx_screen_prefers_50hz (frame->rate, frame->picture.height);
+  CxYuvBuffer buffer;
+  CxField field;
+
+  if (!check_frame (frame, error) || !cx_playback_use (self, CX_SOURCE_YUV, is_50hz, error))
+    return FALSE;
+  g_rec_mutex_lock (&self->lock);
+  self->backend->ops->decoder.get_yuv_buffer (self->backend, &buffer);
+  g_rec_mutex_unlock (&self->lock);
+  cx_tile (&frame->picture, buffer.luma, buffer.chroma);
+  if (!wait_for_field (self, self->flips[1], &field, error) ||
+      !hand_over (self, frame, placed, error) || !wait_for_field (self, 0, &field, error))
+    return FALSE;
+  self->flips[1] = self->flips[0];
+  self->flips[0] = MAX (self->flips[0], field.count) +
+      (frame->scan == CX2341X_SCAN_PROGRESSIVE ? 1 : FIELDS_PER_FRAME);
+  return TRUE;
+}
+
+gboolean
+cx2341x_playback_drain_frames (Cx2341xPlayback *self, GError **error)
+{
+  CxField field;
+
+  /* The card takes up a flip a field after the host has made it. */
+  return self->flips[0] == 0 ||
+      wait_for_field (self, self->flips[0] + 1 + FIELDS_PER_FRAME, &field, error);
+}
