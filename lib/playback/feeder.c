@@ -239,7 +239,9 @@ pack_input (CxFeeder *self, GCancellable *cancellable, GError **error)
   CxPacket packet;
 
   while (!self->stopped && cx_demux_next (self->demux, &packet)) {
-    cx_packer_offer (self->packer, &packet);
+    /* A frame beyond the stop must not have been copied by the time that is known. */
+    if (self->stop == CX_NO_TIME)
+      cx_packer_offer (self->packer, &packet);
     cx_timeline_take (self->timeline, &packet);
     if (!pack_timeline (self, cancellable, error))
       return FALSE;

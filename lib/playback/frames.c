@@ -10,19 +10,14 @@ static gboolean
 check_frame (const Cx2341xFrame *frame, GError **error)
 {
   const Cx2341xPicture *picture = &frame->picture;
-  const Cx2341xArea *crop = &frame->crop;
 
   if (picture->width <= CX2341X_PICTURE_WIDTH && picture->height <= CX2341X_FRAME_MAX_HEIGHT &&
-      crop->x >= 0 && crop->y >= 0 && MIN (crop->width, crop->height) >= CX2341X_FRAME_MIN_SIZE &&
-      crop->width <= picture->width - crop->x && crop->height <= picture->height - crop->y &&
-      frame->pixel_aspect > 0)
+      MIN (picture->width, picture->height) >= CX2341X_FRAME_MIN_SIZE && frame->pixel_aspect > 0)
     return TRUE;
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FORMAT,
-      "The card cannot show %dx%d at %d,%d of a %dx%d picture. Scale it to between %dx%d and "
-      "%dx%d.",
-      crop->width, crop->height, crop->x, crop->y, picture->width, picture->height,
-      CX2341X_FRAME_MIN_SIZE, CX2341X_FRAME_MIN_SIZE, CX2341X_PICTURE_WIDTH,
-      CX2341X_FRAME_MAX_HEIGHT);
+      "The card cannot show a picture of %dx%d. Scale it to between %dx%d and %dx%d.",
+      picture->width, picture->height, CX2341X_FRAME_MIN_SIZE, CX2341X_FRAME_MIN_SIZE,
+      CX2341X_PICTURE_WIDTH, CX2341X_FRAME_MAX_HEIGHT);
   return FALSE;
 }
 
@@ -46,17 +41,17 @@ hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed
     [CX2341X_SCAN_BOTTOM_FIRST] = CX_FIELDS_BOTTOM_FIRST,
   };
   const CxDecoderOps *decoder = &self->backend->ops->decoder;
-  const Cx2341xArea *crop = &frame->crop;
-  const CxShape shape = { crop->width, crop->height,
-    frame->pixel_aspect * crop->width / crop->height };
+  const gint width = frame->picture.width;
+  const gint height = frame->picture.height;
+  const CxShape shape = { width, height, frame->pixel_aspect * width / height };
   CX_PLAYBACK_LOCKED (self);
 
   if (!cx_playback_set_shape (self, &shape, error))
     return FALSE;
 
   const CxRect *window = &self->screen.placed;
-  const CxYuvGeometry geometry = { frame->picture.width, frame->picture.height, orders[frame->scan],
-    { crop->x & ~1, crop->y & ~1, crop->width & ~1, crop->height & ~1 }, *window };
+  const CxYuvGeometry geometry = { width, height, orders[frame->scan],
+    { 0, 0, width & ~1, height & ~1 }, *window };
 
   if (placed)
     *placed = (Cx2341xArea){ window->x, window->y, window->width, window->height };

@@ -6,6 +6,8 @@
 #include "device/device-private.h"
 #include "playback/feeder.h"
 
+#include <cx2341x/osd.h>
+
 /* The TV output stands still for a while when the firmware is reloaded. */
 #define FIELD_PATIENCE (G_GINT64_CONSTANT (15) * 1000000000)
 
@@ -232,6 +234,8 @@ cx_playback_use (Cx2341xPlayback *self, CxDecoderSource source, gboolean is_50hz
   close_decoder (self, TRUE);
   if (!choose_norm (self, is_50hz, &norm, error) || !decoder->open (self->backend, source, error))
     return FALSE;
+  /* A new norm has the overlays redrawn, which the first picture should not miss. */
+  cx2341x_osd_flush (self->device, NULL, NULL);
   if (source != CX_SOURCE_MPEG && !decoder->start (self->backend, error)) {
     decoder->close (self->backend, TRUE);
     return FALSE;

@@ -66,7 +66,6 @@ typedef enum {
 
 typedef struct {
   Cx2341xPicture picture; /* at most CX2341X_PICTURE_WIDTH by CX2341X_FRAME_MAX_HEIGHT */
-  Cx2341xArea crop;       /* the part to show */
   gdouble pixel_aspect;
   gdouble rate; /* frames a second, or 0 if there is none */
   Cx2341xScan scan;
