@@ -164,6 +164,8 @@ open_playback (GstCx2341xDec *self, GError **error)
   const GValue *values = self->settings.values;
   GstBaseSink *sink = GST_BASE_SINK (self);
 
+  /* Each attempt to start may post an error. */
+  g_atomic_int_set (&self->card.failed, FALSE);
   self->playback = cx2341x_playback_open (self->card.device, &callbacks, self, error);
   if (!self->playback ||
       !gst_cx2341x_dec_settings_apply_all (
@@ -197,7 +199,6 @@ change_state (GstElement *element, GstStateChange transition)
     cx2341x_playback_pass_through (self->playback, &error);
   if (error) {
     gst_cx2341x_card_fail (&self->card, error);
-    g_atomic_int_set (&self->card.failed, transition != GST_STATE_CHANGE_READY_TO_PAUSED);
     return GST_STATE_CHANGE_FAILURE;
   }
 

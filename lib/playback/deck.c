@@ -17,7 +17,7 @@
 #define MAX_CUES 65536
 
 void
-cx_deck_init (CxDeck *self, CxBackend *backend, CxCardClock *clock)
+cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock)
 {
   *self = (CxDeck){ .backend = backend, .clock = clock };
   cx_deck_reset (self);
@@ -207,7 +207,7 @@ note_sighting (CxDeck *self, gint64 latest)
 gboolean
 cx_deck_poll (CxDeck *self, GError **error)
 {
-  const gint64 field = cx_card_clock_read_field (self->clock);
+  const gint64 field = cx_tv_clock_read_field (self->clock);
   CxDecoderStatus status;
   gboolean moved = FALSE;
 
@@ -227,7 +227,7 @@ cx_deck_poll (CxDeck *self, GError **error)
   }
   if (moved) {
     self->step_age = -1;
-    note_sighting (self, cx_card_clock_read_field (self->clock));
+    note_sighting (self, cx_tv_clock_read_field (self->clock));
   }
   self->polled = field;
   return TRUE;
@@ -254,8 +254,8 @@ static gboolean
 wants_poll (const CxDeck *self)
 {
   if (self->speed_in_use == 0 && self->step_age < 0)
-    return cx_card_clock_read_field (self->clock) >= self->polled + POLL_INTERVAL;
-  return self->step_age >= 0 || cx_card_clock_read_field (self->clock) >= self->next_poll ||
+    return cx_tv_clock_read_field (self->clock) >= self->polled + POLL_INTERVAL;
+  return self->step_age >= 0 || cx_tv_clock_read_field (self->clock) >= self->next_poll ||
       expects_event (self);
 }
 

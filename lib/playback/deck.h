@@ -3,12 +3,12 @@
  * The caller serialises all calls. */
 #pragma once
 
-#include "playback/card-clock.h"
 #include "playback/stream/packer.h"
+#include "playback/tv-clock.h"
 
 typedef struct {
   CxBackend *backend;
-  CxCardClock *clock;
+  CxTvClock *clock;
 
   /* What the user wants. */
   gboolean playing;
@@ -43,7 +43,7 @@ typedef struct {
   Cx2341xSighting sighting;
 } CxDeck;
 
-void cx_deck_init (CxDeck *self, CxBackend *backend, CxCardClock *clock);
+void cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock);
 /* Forgets the stream, but not what the user wants. The decoder is left alone. */
 void cx_deck_reset (CxDeck *self);
 /* Starts the open decoder, and leaves it paused. */

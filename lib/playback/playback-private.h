@@ -2,7 +2,7 @@
 /* What the parts of a playback share.
  *
  *   write, write_file -> feeder (demux, timeline, packer) -> backend
- *   ticker thread -> card clock, deck, screen, the progress callback
+ *   ticker thread -> TV clock, deck, screen, the progress callback
  *
  * Locks, in order: feed_lock, lock, the clock's. */
 #pragma once
@@ -17,7 +17,7 @@ struct Cx2341xPlayback {
   CxBackend *backend;
   Cx2341xPlaybackCallbacks callbacks;
   gpointer user_data;
-  CxCardClock clock;
+  CxTvClock clock;
 
   /* Held by whoever writes to the decoder, also while waiting for room. */
   GMutex feed_lock;

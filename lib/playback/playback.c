@@ -30,7 +30,7 @@ cx2341x_playback_open (Cx2341xDevice *device, const Cx2341xPlaybackCallbacks *ca
   self->screen.keep_aspect = TRUE;
   g_mutex_init (&self->feed_lock);
   g_rec_mutex_init (&self->lock);
-  cx_card_clock_init (&self->clock, backend);
+  cx_tv_clock_init (&self->clock, backend);
   cx_deck_init (&self->deck, backend, &self->clock);
   return self;
 }
@@ -45,7 +45,7 @@ close_decoder (Cx2341xPlayback *self, gboolean black)
   cx_deck_reset (&self->deck);
   g_rec_mutex_unlock (&self->lock);
   g_thread_join (g_steal_pointer (&self->ticker));
-  cx_card_clock_interrupt (&self->clock);
+  cx_tv_clock_interrupt (&self->clock);
   self->backend->ops->decoder.close (self->backend, black);
 }
 
@@ -55,7 +55,7 @@ cx2341x_playback_close (Cx2341xPlayback *self, gboolean black)
   close_decoder (self, black);
   g_clear_pointer (&self->feeder, cx_feeder_free);
   cx_deck_reset (&self->deck);
-  cx_card_clock_clear (&self->clock);
+  cx_tv_clock_clear (&self->clock);
   g_clear_error (&self->failure);
   g_rec_mutex_clear (&self->lock);
   g_mutex_clear (&self->feed_lock);
@@ -86,7 +86,7 @@ cx_playback_warn (const Cx2341xPlayback *self, Cx2341xError code, const gchar *f
 gint64
 cx2341x_playback_get_clock (Cx2341xPlayback *self)
 {
-  return cx_card_clock_read (&self->clock);
+  return cx_tv_clock_read (&self->clock);
 }
 
 gboolean
@@ -172,7 +172,7 @@ begin_field (Cx2341xPlayback *self, const CxField *field, GError **error)
   const gint64 fields = self->field > 0 ? (gint64) (field->count - self->field) : 1;
 
   self->field = field->count;
-  cx_card_clock_count (&self->clock, field, cx_screen_get_field_period (&self->screen));
+  cx_tv_clock_count (&self->clock, field, cx_screen_get_field_period (&self->screen));
   return !self->failure && cx_deck_tick (&self->deck, fields, error) &&
       (!self->deck.showing || cx_playback_set_shape (self, &self->deck.shown.shape, error));
 }

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cx2341x/osd.h>
+#include <cx2341x/picture.h>
 
 G_BEGIN_DECLS
 
@@ -56,14 +57,7 @@ typedef struct {
   guint32 mask; /* the bits of a pixel that may change */
 } Cx2341xBlitMode;
 
-/* Wholly on the canvas, and not empty. */
-typedef struct {
-  gint x;
-  gint y;
-  gint width;
-  gint height;
-} Cx2341xArea;
-
+/* Every area given to it must be wholly on the canvas, and not empty. */
 typedef struct Cx2341xBlitter Cx2341xBlitter;
 
 /* The canvas starts clear. Fails as busy while the card has regions or another blitter. */

@@ -20,4 +20,12 @@ typedef struct {
   gint strides[3];
 } Cx2341xPicture;
 
+/* A rectangle, in pixels. */
+typedef struct {
+  gint x;
+  gint y;
+  gint width;
+  gint height;
+} Cx2341xArea;
+
 G_END_DECLS

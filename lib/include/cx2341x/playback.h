@@ -37,13 +37,6 @@ CX2341X_API gboolean cx2341x_playback_check (Cx2341xPlayback *self, GError **err
 
 /* The screen ***********************************************************************************/
 
-typedef struct {
-  gint x;
-  gint y;
-  gint width;
-  gint height;
-} Cx2341xArea;
-
 /* The video goes into the part of `window` that is on the screen; a size of 0 reaches its edge. */
 CX2341X_API gboolean cx2341x_playback_set_window (
     Cx2341xPlayback *self, const Cx2341xArea *window, gboolean keep_aspect, GError **error);

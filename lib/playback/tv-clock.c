@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "playback/card-clock.h"
+#include "playback/tv-clock.h"
 
 void
-cx_card_clock_init (CxCardClock *self, CxBackend *backend)
+cx_tv_clock_init (CxTvClock *self, CxBackend *backend)
 {
-  *self = (CxCardClock){ .backend = backend, .field.card_time = backend->ops->now (backend) };
+  *self = (CxTvClock){ .backend = backend, .field.card_time = backend->ops->now (backend) };
   g_mutex_init (&self->lock);
 }
 
 void
-cx_card_clock_clear (CxCardClock *self)
+cx_tv_clock_clear (CxTvClock *self)
 {
   g_mutex_clear (&self->lock);
 }
 
 void
-cx_card_clock_count (CxCardClock *self, const CxField *field, gint64 period)
+cx_tv_clock_count (CxTvClock *self, const CxField *field, gint64 period)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const gint64 counted = (gint64) (field->count - self->field.count) * period;
@@ -28,7 +28,7 @@ cx_card_clock_count (CxCardClock *self, const CxField *field, gint64 period)
 }
 
 void
-cx_card_clock_interrupt (CxCardClock *self)
+cx_tv_clock_interrupt (CxTvClock *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
@@ -36,7 +36,7 @@ cx_card_clock_interrupt (CxCardClock *self)
 }
 
 gint64
-cx_card_clock_read (CxCardClock *self)
+cx_tv_clock_read (CxTvClock *self)
 {
   const gint64 now = self->backend->ops->now (self->backend);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
@@ -46,7 +46,7 @@ cx_card_clock_read (CxCardClock *self)
 }
 
 gint64
-cx_card_clock_read_field (CxCardClock *self)
+cx_tv_clock_read_field (CxTvClock *self)
 {
   const gint64 now = self->backend->ops->now (self->backend);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);

@@ -12,15 +12,15 @@ typedef struct {
   CxField field; /* the latest */
   gint64 field_time;
   gint64 latest;
-} CxCardClock;
+} CxTvClock;
 
-void cx_card_clock_init (CxCardClock *self, CxBackend *backend);
-void cx_card_clock_clear (CxCardClock *self);
+void cx_tv_clock_init (CxTvClock *self, CxBackend *backend);
+void cx_tv_clock_clear (CxTvClock *self);
 
-void cx_card_clock_count (CxCardClock *self, const CxField *field, gint64 period);
+void cx_tv_clock_count (CxTvClock *self, const CxField *field, gint64 period);
 /* The next field to be counted does not follow from the last. */
-void cx_card_clock_interrupt (CxCardClock *self);
+void cx_tv_clock_interrupt (CxTvClock *self);
 
-gint64 cx_card_clock_read (CxCardClock *self);
+gint64 cx_tv_clock_read (CxTvClock *self);
 /* When the field on air began. */
-gint64 cx_card_clock_read_field (CxCardClock *self);
+gint64 cx_tv_clock_read_field (CxTvClock *self);
