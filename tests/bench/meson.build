@@ -5,3 +5,6 @@ measure_source = files('measure.c')
 
 benchmark('overlay', executable('bench-overlay', 'overlay.c', measure_source,
   dependencies: [internal_dep, pixman_dep, yuv_dep]), verbose: true, timeout: 300)
+
+benchmark('scale', find_program('scale'), env: test_env, depends: [plugin, virtual_module],
+  verbose: true, timeout: 600)

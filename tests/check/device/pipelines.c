@@ -173,6 +173,31 @@ test_demo (void)
   assert_probe ("demo/tv.png", "v:0", "stream=width", "768");
 }
 
+#define EXAMPLES "\"$CX2341X_TEST_BUILD_DIR\"/examples/"
+
+static void
+test_examples (void)
+{
+  test_run (EXAMPLES "record virtual:speed=max 1 > example.ts");
+  assert_probe ("example.ts", "v:0", "format=format_name", "mpegts");
+  test_assert_decodes_cleanly ("example.ts");
+
+  test_run ("CX2341X_DEVICE=virtual:stats=stats " EXAMPLES "embed example.mpg 1");
+  test_assert_decodes_cleanly ("example.mpg");
+  g_assert_cmpint (test_read_stat ("stats", "frames-shown"), >=, 30);
+  g_assert_cmpint (test_read_stat ("stats", "osd-bytes"), >, 0);
+}
+
+static void
+test_python_example (void)
+{
+  test_run ("CX2341X_DEVICE=virtual:stats=stats,speed=max ${CX2341X_TEST_PYTHON:-/usr/bin/python3} "
+            "\"$CX2341X_TEST_SOURCE_DIR\"/examples/replay.py python.mpg 1 " LOGO);
+  test_assert_decodes_cleanly ("python.mpg");
+  g_assert_cmpint (test_read_stat ("stats", "frames-shown"), >=, 30);
+  g_assert_cmpint (test_read_stat ("stats", "osd-bytes"), >, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -185,6 +210,8 @@ main (int argc, char **argv)
   g_test_add_func ("/pipelines/inspect", test_inspect);
   g_test_add_func ("/pipelines/ffmpeg-is-optional", test_ffmpeg_is_optional);
   g_test_add_func ("/pipelines/demo", test_demo);
+  g_test_add_func ("/pipelines/examples", test_examples);
+  g_test_add_func ("/pipelines/python-example", test_python_example);
   for (gsize i = 0; i < G_N_ELEMENTS (mistakes); i++) {
     g_autofree gchar *path = g_strconcat ("/pipelines/mistake/", mistakes[i].name, NULL);
 
