@@ -17,11 +17,25 @@ static const gchar *const library_names[] = {
 static GMutex lock;
 static void *libraries[G_N_ELEMENTS (library_names)];
 
+/* The level is the whole process's, so it is left alone if others were using FFmpeg before. */
+static void
+silence (void)
+{
+  void (*set_level) (int) = (void (*) (int)) dlsym (libraries[0], "av_log_set_level");
+
+  if (set_level)
+    set_level (AV_LOG_FATAL);
+}
+
 static gboolean
 open_libraries (GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  gboolean first_user;
 
+  if (!libraries[0])
+    libraries[0] = dlopen (library_names[0], RTLD_LAZY | RTLD_NOLOAD);
+  first_user = !libraries[0];
   for (gsize i = 0; i < G_N_ELEMENTS (libraries); i++) {
     if (!libraries[i])
       libraries[i] = dlopen (library_names[i], RTLD_LAZY | RTLD_LOCAL);
@@ -31,6 +45,8 @@ open_libraries (GError **error)
       return FALSE;
     }
   }
+  if (first_user)
+    silence ();
   return TRUE;
 }
 
@@ -66,7 +82,7 @@ vc_ffmpeg_load (GError **error)
     return FALSE;
   if (avcodec_find_encoder (AV_CODEC_ID_MPEG1VIDEO) &&
       avcodec_find_encoder (AV_CODEC_ID_MPEG2VIDEO) && avcodec_find_encoder_by_name ("mp2") &&
-      avcodec_find_decoder (AV_CODEC_ID_MPEG2VIDEO) && avcodec_find_decoder (AV_CODEC_ID_MP2))
+      avcodec_find_decoder_by_name ("mpeg2video") && avcodec_find_decoder_by_name ("mp2"))
     return TRUE;
   g_set_error_literal (error, VC_ERROR, CX2341X_ERROR_UNSUPPORTED,
       "The virtual card needs FFmpeg's mpeg1video, mpeg2video and mp2 codecs. Install a libavcodec "

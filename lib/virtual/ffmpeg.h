@@ -53,7 +53,7 @@ gchar *vc_ffmpeg_describe (gchar *buffer, gsize size, gint code);
 #define av_write_frame VC_FFMPEG (av_write_frame)
 #define av_write_trailer VC_FFMPEG (av_write_trailer)
 #define avcodec_alloc_context3 VC_FFMPEG (avcodec_alloc_context3)
-#define avcodec_find_decoder VC_FFMPEG (avcodec_find_decoder)
+#define avcodec_find_decoder_by_name VC_FFMPEG (avcodec_find_decoder_by_name)
 #define avcodec_find_encoder VC_FFMPEG (avcodec_find_encoder)
 #define avcodec_find_encoder_by_name VC_FFMPEG (avcodec_find_encoder_by_name)
 #define avcodec_free_context VC_FFMPEG (avcodec_free_context)

@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Chunks wait outside card memory, and are put into it when they are announced. Each stream uses
- * several places in turn, so that retries and the host's last write find theirs untouched. */
+ * two places in turn, so that retries and the host's last write find theirs untouched. */
 #include "virtual/encoder/chunks.h"
 
 #include "virtual/encoder/encoder.h"
 #include "virtual/encoder/params.h"
 
-#define PLACES 4
+#define PLACES 2
 #define HEADER_SIZE 12
 #define CHROMA_OFFSET 0x70000
 #define ANNOUNCEMENT_WORDS 7
 #define RESULT_WORDS 4
-#define ENOUGH_CHUNKS 8
+#define ENOUGH_CHUNKS 4
 
 #define FETCH_TIMEOUT (2 * CX_SECOND)
 #define SHORT_TIMEOUT (100 * CX_MSEC)
