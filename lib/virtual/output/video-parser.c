@@ -33,7 +33,6 @@ typedef struct {
   guint chroma_format;
   guint bit_rate;
   gint64 frame_ticks;
-  gboolean is_mpeg2;
   gboolean progressive;
 } Sequence;
 
@@ -138,7 +137,6 @@ read_sequence_header (const guint8 *at, Headers *headers)
 static void
 read_sequence_extension (const guint8 *at, Sequence *sequence)
 {
-  sequence->is_mpeg2 = TRUE;
   sequence->progressive = get_bits (at, 12, 1);
   sequence->chroma_format = get_bits (at, 13, 2);
   sequence->width |= get_bits (at, 15, 2) << 12;
@@ -207,8 +205,7 @@ count_rows (const Sequence *sequence)
 static gboolean
 are_alike (const Sequence *a, const Sequence *b)
 {
-  return a->width == b->width && a->height == b->height && count_rows (a) == count_rows (b) &&
-      a->is_mpeg2 == b->is_mpeg2;
+  return a->width == b->width && a->height == b->height && count_rows (a) == count_rows (b);
 }
 
 static void
