@@ -1,9 +1,11 @@
-virtual_deps = [glib_dep, m_dep]
+# FFmpeg is not linked: ffmpeg.c loads it.
+virtual_deps = [glib_dep, m_dep, dependency('dl')]
 foreach name : ['libavcodec', 'libavformat', 'libavutil', 'libswresample', 'libswscale']
-  virtual_deps += dependency(name, required: get_option('virtual'))
-  if not virtual_deps[-1].found()
+  library = dependency(name, required: get_option('virtual'))
+  if not library.found()
     subdir_done()
   endif
+  virtual_deps += library.partial_dependency(compile_args: true, includes: true)
 endforeach
 
 # Each unit's folder adds its own sources.
@@ -39,6 +41,7 @@ virtual_dep = declare_dependency(link_with: virtual_static, include_directories:
 
 virtual_module = shared_module('cx2341x-virtual', link_whole: virtual_static,
   dependencies: virtual_deps,
+  link_args: '-Wl,--no-undefined',
   name_prefix: '',
   install: true,
   install_dir: get_option('libdir') / module_subdir)

@@ -47,7 +47,6 @@ vc_audio_decoder_new (void)
   VcAudioDecoder *self = g_new0 (VcAudioDecoder, 1);
 
   vc_splitter_init (&self->input);
-  self->context = vc_decoder_context_new (VC_AUDIO_DECODER);
   self->sound = vc_sound_new ();
   self->channels = VC_CHANNELS_UNKNOWN;
   return self;
@@ -58,7 +57,8 @@ vc_audio_decoder_free (VcAudioDecoder *self)
 {
   g_queue_clear_full (&self->frames, g_free);
   vc_sound_free (self->sound);
-  avcodec_free_context (&self->context);
+  if (self->context)
+    avcodec_free_context (&self->context);
   vc_splitter_clear (&self->input);
   g_free (self);
 }
@@ -163,6 +163,8 @@ decode_frame (VcAudioDecoder *self)
   packet->data = frame->data;
   packet->size = (int) frame->header.size;
   /* A frame that cannot be decoded leaves a gap. */
+  if (!self->context)
+    self->context = vc_decoder_context_new (VC_AUDIO_DECODER);
   (void) avcodec_send_packet (self->context, packet);
   av_packet_free (&packet);
 

@@ -1,13 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/output/codec.h"
 
-gboolean
-vc_decoders_exist (void)
-{
-  return avcodec_find_decoder_by_name (VC_VIDEO_DECODER) &&
-      avcodec_find_decoder_by_name (VC_AUDIO_DECODER);
-}
-
 AVCodecContext *
 vc_decoder_context_new (const gchar *name)
 {

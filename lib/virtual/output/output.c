@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Plugs the output half into the card, and drives it field by field. */
 #include "virtual/output/beam.h"
-#include "virtual/output/codec.h"
 #include "virtual/output/decoder.h"
 #include "virtual/output/osd.h"
 #include "virtual/output/tv-lines.h"
@@ -52,16 +51,10 @@ next_field (VcCard *card)
 }
 
 static gboolean
-create (VcCard *card, GError **error)
+create (VcCard *card, G_GNUC_UNUSED GError **error)
 {
   VcOutput *self;
 
-  if (!vc_decoders_exist ()) {
-    g_set_error_literal (error, VC_ERROR, CX2341X_ERROR_UNSUPPORTED,
-        "The virtual card needs FFmpeg's mpeg2video and mp2 decoders. Install a libavcodec that "
-        "has them.");
-    return FALSE;
-  }
   self = card->output = g_new0 (VcOutput, 1);
   self->field.first_field = VC_ANY_FIELD;
   self->beam = vc_beam_new (card);

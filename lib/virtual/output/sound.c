@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/output/sound.h"
 
-#include <libswresample/swresample.h>
+#include "virtual/ffmpeg.h"
 #include <string.h>
 
 struct VcSound {
@@ -22,7 +22,8 @@ vc_sound_new (void)
 void
 vc_sound_free (VcSound *self)
 {
-  swr_free (&self->resampler);
+  if (self->resampler)
+    swr_free (&self->resampler);
   g_array_unref (self->samples);
   g_free (self);
 }

@@ -4,8 +4,7 @@
 #include "virtual/options.h"
 #include "virtual/output/stamp.h"
 
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
+#include "virtual/ffmpeg.h"
 
 typedef struct {
   const gchar *suffix;

@@ -43,7 +43,6 @@ vc_video_decoder_new (VcVideoParser *input, guint skip)
   VcVideoDecoder *self = g_new0 (VcVideoDecoder, 1);
 
   self->input = input;
-  self->context = vc_decoder_context_new (VC_VIDEO_DECODER);
   self->skip = skip;
   self->types = VC_I_PICTURE | VC_P_PICTURE | VC_B_PICTURE;
   return self;
@@ -54,7 +53,8 @@ vc_video_decoder_free (VcVideoDecoder *self)
 {
   g_queue_clear_full (&self->group, (GDestroyNotify) vc_picture_free);
   g_queue_clear_full (&self->ready, (GDestroyNotify) vc_picture_free);
-  avcodec_free_context (&self->context);
+  if (self->context)
+    avcodec_free_context (&self->context);
   g_free (self);
 }
 
@@ -104,6 +104,8 @@ decode (VcVideoDecoder *self, const AVPacket *packet)
 {
   AVFrame *frame;
 
+  if (!self->context)
+    self->context = vc_decoder_context_new (VC_VIDEO_DECODER);
   /* Like the chip, go on after a picture that cannot be decoded. */
   (void) avcodec_send_packet (self->context, packet);
   while ((frame = vc_decoder_context_receive (self->context)))
@@ -116,7 +118,6 @@ finish_sequence (VcVideoDecoder *self)
   decode (self, NULL);
   /* The next sequence may differ in every way, even in being MPEG-1. */
   avcodec_free_context (&self->context);
-  self->context = vc_decoder_context_new (VC_VIDEO_DECODER);
   release_group (self);
 }
 

@@ -4,7 +4,7 @@
 
 #include "virtual/output/video-parser.h"
 
-#include <libavutil/frame.h>
+#include "virtual/ffmpeg.h"
 
 typedef struct VcVideoDecoder VcVideoDecoder;
 

@@ -5,7 +5,7 @@
 #include "virtual/output/demux.h"
 #include "virtual/output/field.h"
 
-#include <libavcodec/packet.h>
+#include "virtual/ffmpeg.h"
 
 typedef struct VcVideoParser VcVideoParser;
 
