@@ -13,8 +13,7 @@ struct CxKernelCapture {
   GMutex lock;
   Cx2341xSettings settings;
   gboolean sliced_vbi;
-  gboolean
-      withheld; /* the MPEG settings are not on the card yet: it may be recording for another */
+  gboolean withheld; /* the settings are not on the card yet: it is recording for another */
   CxReader *readers[CX_STREAM_COUNT];
 };
 
@@ -119,8 +118,12 @@ cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxCaptureSin
   CxKernel *self = cx_kernel (backend);
   CxKernelCapture *capture = self->capture;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&capture->lock);
-  CxReader *reader = open_reader (self, stream, error);
+  CxReader *reader = NULL;
 
+  /* A driver with a buffer queue would not object before the other program's next buffer. */
+  if (self->has_queue && capture->withheld)
+    return cx_node_fail (self, EBUSY, "start recording", error);
+  reader = open_reader (self, stream, error);
   if (!reader)
     return FALSE;
   /* Now that the stream is ours, its settings cannot spoil another program's recording. */

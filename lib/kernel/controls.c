@@ -2,11 +2,13 @@
 #include "kernel/controls.h"
 
 #include "kernel/display.h"
+#include "kernel/encoder.h"
 #include "kernel/fields.h"
 #include "kernel/node.h"
 #include "kernel/standards.h"
 
 #include <errno.h>
+#include <math.h>
 
 /* Twice the units of a frequency, so that they are whole numbers of Hz. */
 #define DOUBLE_UNIT 125000
@@ -24,24 +26,36 @@ struct CxKernelControls {
   gboolean encoder_muted; /* by the encoder's settings */
 };
 
+/* Values, and the one among them that leaves picture or sound as it is. */
+typedef struct {
+  gint64 minimum;
+  gint64 neutral;
+  gint64 maximum;
+} Range;
+
 /* Controls that are a number on both sides. Drivers differ in their ranges. */
 typedef struct {
   guint32 id;
-  gint minimum;
-  gint steps; /* 0: as the driver has it, from `minimum` up */
+  Range range;
   const gchar *action;
+  gint first_choice; /* for a menu: the driver's number for our 0 */
 } PlainControl;
 
 static const PlainControl plain_controls[] = {
-  [CX2341X_CONTROL_BRIGHTNESS] = { V4L2_CID_BRIGHTNESS, 0, 256, "control the brightness" },
-  [CX2341X_CONTROL_CONTRAST] = { V4L2_CID_CONTRAST, 0, 128, "control the contrast" },
-  [CX2341X_CONTROL_SATURATION] = { V4L2_CID_SATURATION, 0, 128, "control the saturation" },
-  [CX2341X_CONTROL_HUE] = { V4L2_CID_HUE, -128, 256, "control the hue" },
-  [CX2341X_CONTROL_VOLUME] = { V4L2_CID_AUDIO_VOLUME, 0, 65536, "control the volume" },
+  [CX2341X_CONTROL_BRIGHTNESS] = { V4L2_CID_BRIGHTNESS, { 0, 128, 255 }, "control the brightness",
+      0 },
+  [CX2341X_CONTROL_CONTRAST] = { V4L2_CID_CONTRAST, { 0, 64, 127 }, "control the contrast", 0 },
+  [CX2341X_CONTROL_SATURATION] = { V4L2_CID_SATURATION, { 0, 64, 127 }, "control the saturation",
+      0 },
+  [CX2341X_CONTROL_HUE] = { V4L2_CID_HUE, { -128, 0, 127 }, "control the hue", 0 },
+  [CX2341X_CONTROL_VOLUME] = { V4L2_CID_AUDIO_VOLUME, { 0, UNITY_VOLUME, 65535 },
+      "control the volume", 0 },
   [CX2341X_CONTROL_AUDIO_MODE] = { V4L2_CID_MPEG_AUDIO_DEC_PLAYBACK,
-      -V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO, 0, "control the audio-mode" },
+      { 0, 0, CX2341X_ROUTE_SWAPPED }, "control the audio-mode",
+      V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO },
   [CX2341X_CONTROL_DUAL_AUDIO_MODE] = { V4L2_CID_MPEG_AUDIO_DEC_MULTILINGUAL_PLAYBACK,
-      -V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO, 0, "control the dual-audio-mode" },
+      { 0, 0, CX2341X_ROUTE_SWAPPED }, "control the dual-audio-mode",
+      V4L2_MPEG_AUDIO_DEC_PLAYBACK_STEREO },
 };
 
 CxKernelControls *
@@ -60,23 +74,38 @@ call (CxKernel *self, unsigned long request, void *argument, const gchar *action
   return cx_node_call (self, self->input_fd, request, argument, action, error);
 }
 
-/* The driver's range, and for the volume how far its unity gain lies above ours. */
-typedef struct {
-  gint64 minimum;
-  gint64 steps;
-  gint64 shift;
-} Range;
+/* Keeps the neutral value. The volume keeps its steps of so many decibels, the others their ends.
+ */
+static gint
+convert (const PlainControl *plain, gint64 value, const Range *from, const Range *to)
+{
+  const gboolean above = value > from->neutral;
+  const gint64 from_span = (above ? from->maximum : from->minimum) - from->neutral;
+  const gint64 to_span = (above ? to->maximum : to->minimum) - to->neutral;
+  gint64 offset = value - from->neutral;
+
+  if (from_span != 0 && (plain->id != V4L2_CID_AUDIO_VOLUME || from->maximum != to->maximum))
+    offset = llround ((gdouble) offset * to_span / from_span);
+  return CLAMP (to->neutral + offset, to->minimum, to->maximum);
+}
 
 static gboolean
-get_range (CxKernel *self, const PlainControl *plain, Range *range, GError **error)
+get_driver_range (CxKernel *self, const PlainControl *plain, Range *range, GError **error)
 {
   struct v4l2_queryctrl query = { .id = plain->id };
 
+  if (plain->first_choice) {
+    *range = (Range){ plain->first_choice, plain->first_choice,
+      plain->first_choice + plain->range.maximum };
+    return TRUE;
+  }
   if (!call (self, VIDIOC_QUERYCTRL, &query, plain->action, error))
     return FALSE;
-  *range = (Range){ query.minimum, MAX ((gint64) query.maximum - query.minimum + 1, 1), 0 };
-  if (plain->id == V4L2_CID_AUDIO_VOLUME && range->steps == plain->steps)
-    range->shift = query.default_value - UNITY_VOLUME;
+  *range = (Range){ query.minimum, query.default_value, query.maximum };
+  /* The same range has the same meaning, but the volume's default is the board's unity gain. */
+  if (plain->id != V4L2_CID_AUDIO_VOLUME && range->minimum == plain->range.minimum &&
+      range->maximum == plain->range.maximum)
+    *range = plain->range;
   return TRUE;
 }
 
@@ -85,29 +114,23 @@ get_plain (CxKernel *self, const PlainControl *plain, gint *value, GError **erro
 {
   struct v4l2_control control = { .id = plain->id };
   Range range;
-  gint64 step;
 
-  if (!get_range (self, plain, &range, error) ||
+  if (!get_driver_range (self, plain, &range, error) ||
       !call (self, VIDIOC_G_CTRL, &control, plain->action, error))
     return FALSE;
-  step = (control.value - range.minimum) * plain->steps / range.steps - range.shift;
-  *value = plain->minimum + (plain->steps ? CLAMP (step, 0, plain->steps - 1) : control.value);
+  *value = convert (plain, control.value, &range, &plain->range);
   return TRUE;
 }
 
 static gboolean
 set_plain (CxKernel *self, const PlainControl *plain, gint value, GError **error)
 {
-  struct v4l2_control control = { .id = plain->id, .value = value - plain->minimum };
+  struct v4l2_control control = { .id = plain->id };
   Range range;
 
-  if (!get_range (self, plain, &range, error))
+  if (!get_driver_range (self, plain, &range, error))
     return FALSE;
-  if (plain->steps) {
-    const gint64 step = control.value * range.steps / plain->steps + range.shift;
-
-    control.value = range.minimum + CLAMP (step, 0, range.steps - 1);
-  }
+  control.value = convert (plain, value, &plain->range, &range);
   return call (self, VIDIOC_S_CTRL, &control, plain->action, error);
 }
 
@@ -191,29 +214,47 @@ get_std (CxKernel *self, v4l2_std_id *std, GError **error)
 static gboolean
 fail_to_set_norm (CxKernel *self, int number, Cx2341xNorm norm, GError **error)
 {
-  const gchar *const *names = cx2341x_norm_get_names ();
-  g_autofree gchar *action = g_strconcat ("switch to the norm ", names[norm], NULL);
+  g_autofree gchar *action =
+      g_strconcat ("switch to the norm ", cx2341x_norm_get_names ()[norm], NULL);
 
-  if (number == EBUSY && self->output_fd >= 0)
-    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
-        "Cannot %s: the card %s is busy recording, playing or receiving radio, and ivtv has one "
-        "norm for its input and its TV output. Use the same norm for both, or stop the other job.",
-        action, self->card->id);
-  else if (number == EINVAL && self->tuner_std && !(self->tuner_std & cx_norm_to_std (norm)))
-    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
-        "Cannot %s: on the tuner input the driver %s takes only the tuner's own norm, %s. Choose "
-        "another input, or see the driver's options pal=, secam= and ntsc=.",
-        action, self->card->driver, names[cx_norm_from_std (self->tuner_std)]);
-  else
-    cx_node_fail (self, number, action, error);
+  if (number != EBUSY || self->output_fd < 0)
+    return cx_node_fail (self, number, action, error);
+  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
+      "Cannot %s: the card %s is busy recording, playing or receiving radio, and ivtv has one "
+      "norm for its input and its TV output. Use the same norm for both, or stop the other job.",
+      action, self->card->id);
   return FALSE;
+}
+
+/* On the tuner input, ivtv and cx18 take only the norm in the card's EEPROM, though they keep any
+ * that was set on another input. The norm may well be meant for the input that is selected next. */
+static int
+set_std_from_camera_input (CxKernel *self, v4l2_std_id std)
+{
+  struct v4l2_audio audio = { 0 };
+  int camera = self->camera_input;
+  int input = 0;
+  int number = cx_node_ioctl (self->input_fd, VIDIOC_G_INPUT, &input);
+  const gboolean has_audio = cx_node_ioctl (self->input_fd, VIDIOC_G_AUDIO, &audio) == 0;
+
+  if (number == 0)
+    number = cx_node_ioctl (self->input_fd, VIDIOC_S_INPUT, &camera);
+  if (number != 0)
+    return number;
+  number = cx_node_ioctl (self->input_fd, VIDIOC_S_STD, &std);
+  cx_node_ioctl (self->input_fd, VIDIOC_S_INPUT, &input);
+  if (has_audio)
+    cx_node_ioctl (self->input_fd, VIDIOC_S_AUDIO, &audio);
+  return number;
 }
 
 static gboolean
 set_std (CxKernel *self, int fd, v4l2_std_id std, GError **error)
 {
-  const int number = cx_node_ioctl (fd, VIDIOC_S_STD, &std);
+  int number = cx_node_ioctl (fd, VIDIOC_S_STD, &std);
 
+  if (number == EINVAL && self->tuner_std && !(self->tuner_std & std) && self->camera_input >= 0)
+    number = set_std_from_camera_input (self, std);
   if (number != 0)
     return fail_to_set_norm (self, number, cx_norm_from_std (std), error);
   cx_kernel_fields_set_norm (self, cx_norm_from_std (std));
@@ -343,11 +384,13 @@ set_radio (CxKernel *self, gboolean on, GError **error)
 static gboolean
 get_signal (CxKernel *self, gint *value, GError **error)
 {
+  static const gchar *const by_input[] = { "cx23885", "cx231xx", NULL };
   struct v4l2_tuner tuner = { 0 };
   struct v4l2_input input = { 0 };
 
-  /* The digitiser answers this for every input, where the driver takes the question. */
-  if (cx_node_ioctl (self->input_fd, VIDIOC_G_TUNER, &tuner) == 0) {
+  /* With most drivers, the digitiser answers this for every input. */
+  if (!g_strv_contains (by_input, self->card->driver) &&
+      cx_node_ioctl (self->input_fd, VIDIOC_G_TUNER, &tuner) == 0) {
     *value = tuner.signal != 0;
     return TRUE;
   }
@@ -369,12 +412,9 @@ get_audio_input (CxKernel *self, gint *value, GError **error)
   return TRUE;
 }
 
-gboolean
-cx_kernel_get_control (CxBackend *backend, Cx2341xControl control, gint *value, GError **error)
+static gboolean
+get_control (CxKernel *self, Cx2341xControl control, gint *value, GError **error)
 {
-  CxKernel *self = cx_kernel (backend);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
-
   switch (control) {
     case CX2341X_CONTROL_INPUT:
       return call (self, VIDIOC_G_INPUT, value, "read the input", error);
@@ -401,12 +441,33 @@ cx_kernel_get_control (CxBackend *backend, Cx2341xControl control, gint *value, 
 }
 
 gboolean
+cx_kernel_get_control (CxBackend *backend, Cx2341xControl control, gint *value, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+
+  return get_control (self, control, value, error);
+}
+
+/* The drivers would retune or mute the card in the middle of another program's recording. */
+static gboolean
+would_spoil_recording (CxKernel *self, Cx2341xControl control, gint value)
+{
+  gint current = 0;
+
+  return control < CX2341X_CONTROL_SIGNAL && cx_kernel_encoder_is_held (self) &&
+      !(get_control (self, control, &current, NULL) && current == value);
+}
+
+gboolean
 cx_kernel_set_control (CxBackend *backend, Cx2341xControl control, gint value, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
   struct v4l2_audio audio = { .index = value };
 
+  if (would_spoil_recording (self, control, value))
+    return cx_node_fail (self, EBUSY, "change the signal of another program's recording", error);
   switch (control) {
     case CX2341X_CONTROL_INPUT:
       return call (self, VIDIOC_S_INPUT, &value, "select the input", error);

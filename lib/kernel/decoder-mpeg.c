@@ -87,8 +87,7 @@ claim (CxKernel *self, GError **error)
     return cx_node_fail (self, errno, "take the decoder", error);
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
       "The decoder of %s is busy. Stop the program that \"fuser -v /dev/video*\" lists; if there "
-      "is "
-      "none, passthrough was left on, and \"ivtv-ctl --passthrough=0\" ends it.",
+      "is none, passthrough was left on, and \"ivtv-ctl --passthrough=0\" ends it.",
       self->card->id);
   return FALSE;
 }

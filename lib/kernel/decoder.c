@@ -27,13 +27,17 @@ switch_passthrough (CxKernel *self, int on, GError **error)
 static gboolean
 start_passthrough (CxKernel *self, GError **error)
 {
-  return switch_passthrough (self, TRUE, error);
+  if (!switch_passthrough (self, TRUE, error))
+    return FALSE;
+  g_atomic_int_inc (&self->encoder_users);
+  return TRUE;
 }
 
 /* It would stay on after the node is closed. */
 static gboolean
 stop_passthrough (CxKernel *self, G_GNUC_UNUSED gboolean black, GError **error)
 {
+  g_atomic_int_add (&self->encoder_users, -1);
   return switch_passthrough (self, FALSE, error);
 }
 

@@ -2,11 +2,13 @@
 #include "kernel/encoder.h"
 
 #include "capture/settings-private.h"
+#include "discovery/system.h"
 #include "kernel/controls.h"
 #include "kernel/node.h"
 
 #include <errno.h>
 
+#define MAX_ROUNDS 2
 #define MAX_VBI_SAMPLES 2048 /* in a raw line */
 
 typedef struct {
@@ -14,13 +16,43 @@ typedef struct {
   CxV4l2Control wanted[CX_SETTING_COUNT];
 } Changes;
 
-gboolean
-cx_kernel_encoder_is_held (CxKernel *self)
+/* ivtv, cx18 and cx88_blackbird lock some controls during any capture. */
+static gboolean
+has_locked_controls (CxKernel *self)
 {
   struct v4l2_queryctrl query = { .id = V4L2_CID_MPEG_STREAM_TYPE };
 
   return cx_node_ioctl (self->input_fd, VIDIOC_QUERYCTRL, &query) == 0 &&
       (query.flags & V4L2_CTRL_FLAG_GRABBED);
+}
+
+/* Drivers with a buffer queue let only its owner ask for buffers, even for none. */
+static gboolean
+has_owned_queue (CxKernel *self)
+{
+  struct v4l2_requestbuffers none = { .type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+    .memory = V4L2_MEMORY_MMAP };
+
+  return self->has_queue && cx_node_ioctl (self->input_fd, VIDIOC_REQBUFS, &none) == EBUSY;
+}
+
+/* pvrusb2 tells only sysfs. */
+static gboolean
+is_streaming_by_sysfs (CxKernel *self)
+{
+  g_autofree gchar *folder = g_build_filename (self->card->sysfs_path, "..", "pvrusb2", NULL);
+  g_autoptr (GPtrArray) units = cx_system_list (folder);
+  g_autofree gchar *unit = units->len ? g_build_filename (folder, units->pdata[0], NULL) : NULL;
+  g_autofree gchar *state = unit ? cx_system_read (unit, "ctl_streaming_enabled/cur_val") : NULL;
+
+  return g_strcmp0 (state, "true") == 0;
+}
+
+gboolean
+cx_kernel_encoder_is_held (CxKernel *self)
+{
+  return g_atomic_int_get (&self->encoder_users) == 0 &&
+      (has_locked_controls (self) || has_owned_queue (self) || is_streaming_by_sysfs (self));
 }
 
 static gboolean
@@ -65,8 +97,9 @@ name_culprit (const Changes *changes, int number, guint index)
   return changes->wanted[index < changes->count ? index : 0].name;
 }
 
-static gboolean
-send_changes (CxKernel *self, unsigned long request, const Changes *changes, GError **error)
+/* Returns 0 or the error number, and then names the setting at fault. */
+static int
+send_changes (CxKernel *self, unsigned long request, const Changes *changes, const gchar **culprit)
 {
   struct v4l2_ext_control values[CX_SETTING_COUNT] = { 0 };
   struct v4l2_ext_controls controls = {
@@ -79,27 +112,60 @@ send_changes (CxKernel *self, unsigned long request, const Changes *changes, GEr
     values[i].value = changes->wanted[i].value;
   }
   number = cx_node_ioctl (self->input_fd, request, &controls);
-  if (number != 0)
-    return refuse (self, number, name_culprit (changes, number, controls.error_idx), error);
-  for (guint i = 0; i < changes->count; i++) {
-    if (values[i].value != changes->wanted[i].value)
-      return refuse (self, ERANGE, changes->wanted[i].name, error);
+  *culprit = name_culprit (changes, number, controls.error_idx);
+  for (guint i = 0; number == 0 && i < changes->count; i++) {
+    if (values[i].value != changes->wanted[i].value) {
+      *culprit = changes->wanted[i].name;
+      number = ERANGE;
+    }
   }
-  return TRUE;
+  return number;
 }
 
+/* The trial names the control at fault, and leaves the card as it is. */
+static gboolean
+send_together (CxKernel *self, const Changes *changes, GError **error)
+{
+  const gchar *culprit = NULL;
+  int number = send_changes (self, VIDIOC_TRY_EXT_CTRLS, changes, &culprit);
+
+  if (number != 0)
+    return refuse (self, number, culprit, error);
+  number = send_changes (self, VIDIOC_S_EXT_CTRLS, changes, &culprit);
+  return number == 0 || number == ERANGE || number == EINVAL ||
+      refuse (self, number, culprit, error);
+}
+
+static void
+send_singly (CxKernel *self, const Changes *changes)
+{
+  for (guint i = 0; i < changes->count; i++) {
+    struct v4l2_control control = { changes->wanted[i].id, changes->wanted[i].value };
+
+    cx_node_ioctl (self->input_fd, VIDIOC_S_CTRL, &control);
+  }
+}
+
+/* pvrusb2 judges each control of a call against the old values of the others: it refuses a bit rate
+ * above the old peak, and rounds the GOP to the old B frames. So all is read back, and what differs
+ * is sent again. */
 static gboolean
 apply_controls (CxKernel *self, const Cx2341xSettings *settings, gboolean raw_only, GError **error)
 {
-  Changes changes = { 0 };
+  for (guint round = 0;; round++) {
+    Changes changes = { 0 };
 
-  if (!find_changes (self, settings, raw_only, &changes, error))
-    return FALSE;
-  /* The trial names the control at fault, and leaves the card as it is. */
-  if (changes.count > 0 &&
-      !(send_changes (self, VIDIOC_TRY_EXT_CTRLS, &changes, error) &&
-          send_changes (self, VIDIOC_S_EXT_CTRLS, &changes, error)))
-    return FALSE;
+    if (!find_changes (self, settings, raw_only, &changes, error))
+      return FALSE;
+    if (changes.count == 0)
+      break;
+    if (round > MAX_ROUNDS)
+      return refuse (self, ERANGE, changes.wanted[0].name, error);
+    if (round > 0)
+      send_singly (self, &changes);
+    else if (!send_together (self, &changes, error))
+      return FALSE;
+  }
   return raw_only ||
       cx_kernel_mute_encoder (
           self, cx2341x_settings_get (settings, CX2341X_SETTING_AUDIO_MUTE), error);

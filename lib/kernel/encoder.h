@@ -4,7 +4,7 @@
 
 #include "kernel/kernel-private.h"
 
-/* Whether any capture holds the settings, perhaps another program's. Not all drivers tell. */
+/* Whether another program is capturing, as far as the driver tells. From any thread. */
 gboolean cx_kernel_encoder_is_held (CxKernel *self);
 
 /* Changes what differs, and refuses by name what the driver lacks or would alter. With `raw_only`,

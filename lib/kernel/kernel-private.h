@@ -24,6 +24,9 @@ typedef struct {
   int output_fd; /* the VBI output node; -1 without a decoder */
 
   v4l2_std_id tuner_std; /* all that the tuner input takes; 0 if the driver does not say */
+  gint camera_input;     /* one that is no tuner, or -1 */
+  gboolean has_queue;    /* the driver also streams through buffers */
+  gint encoder_users;    /* our captures and passthrough; atomic */
   gint gone;
   GThread *herald; /* tells the listeners that the card is gone */
 

@@ -144,7 +144,7 @@ cx_kernel_open (CxCard *card, CxEventSink events, GError **error)
   self->parent.ops = &ops;
   self->card = card;
   self->events = events;
-  self->input_fd = self->output_fd = -1;
+  self->input_fd = self->output_fd = self->camera_input = -1;
   self->controls = cx_kernel_controls_new ();
   self->capture = cx_kernel_capture_new ();
   self->decoder = cx_kernel_decoder_new ();

@@ -18,6 +18,26 @@ is_in_sysfs (const CxKernel *self)
   return g_strcmp0 (owner, self->card->sysfs_path) == 0;
 }
 
+/* ivtv stays bound to a card that has dropped off the bus, and takes it for dead firmware. */
+static gboolean
+is_off_the_bus (const CxKernel *self)
+{
+  g_autofree gchar *path = g_build_filename (self->card->sysfs_path, "config", NULL);
+  int fd = open (path, O_RDONLY | O_CLOEXEC);
+  guint16 vendor = 0;
+  const gboolean known = fd >= 0 && read (fd, &vendor, sizeof vendor) == sizeof vendor;
+
+  cx_node_close (&fd);
+  return known && vendor == G_MAXUINT16;
+}
+
+gboolean
+cx_node_check_presence (CxKernel *self, GError **error)
+{
+  return (!g_atomic_int_get (&self->gone) && is_in_sysfs (self) && !is_off_the_bus (self)) ||
+      cx_kernel_fail_gone (self, error);
+}
+
 static void
 fail_to_open (CxKernel *self, const gchar *path, int number, GError **error)
 {
@@ -55,10 +75,8 @@ cx_node_open_path (CxKernel *self, const gchar *path, GError **error)
   int fd;
 
   /* Once a card has gone, its node numbers may be another's. */
-  if (g_atomic_int_get (&self->gone) || !is_in_sysfs (self)) {
-    cx_kernel_fail_gone (self, error);
+  if (!cx_node_check_presence (self, error))
     return -1;
-  }
   fd = TEMP_FAILURE_RETRY (open (real_path, O_RDWR | O_NONBLOCK | O_CLOEXEC));
   if (fd < 0)
     fail_to_open (self, path, errno, error);
@@ -98,6 +116,8 @@ cx_node_fail (CxKernel *self, int number, const gchar *action, GError **error)
 
   if (number == ENODEV)
     return cx_kernel_fail_gone (self, error);
+  if (!cx_node_check_presence (self, error))
+    return FALSE;
   if (number == EBUSY)
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
         "Cannot %s: the card %s is busy. Stop what is using it; \"fuser -v /dev/video* /dev/vbi* "

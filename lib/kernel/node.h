@@ -10,8 +10,10 @@ typedef enum {
   CX_LOCK_OSD,
 } CxNodeLock;
 
-/* Opens a device, such as "/dev/video0", for reading and writing without blocking; -1 on failure.
- */
+/* Fails if the card has gone, whether or not its driver has noticed. */
+gboolean cx_node_check_presence (CxKernel *self, GError **error);
+
+/* Opens a device, such as "/dev/video0", to read and write without blocking; -1 on failure. */
 int cx_node_open_path (CxKernel *self, const gchar *path, GError **error);
 int cx_node_open (CxKernel *self, CxNode node, GError **error);
 /* Closes `*fd` unless it is -1, which it then is. */

@@ -80,6 +80,8 @@ list_inputs (CxKernel *self)
     if (input.type == V4L2_INPUT_TYPE_TUNER) {
       self->parent.info.capabilities |= CX2341X_CAN_TUNE;
       self->tuner_std |= input.std;
+    } else if (self->camera_input < 0) {
+      self->camera_input = i;
     }
   }
   self->parent.info.inputs = finish_list (names);
@@ -185,6 +187,7 @@ cx_kernel_probe (CxKernel *self, GError **error)
   }
   info->name = g_utf8_make_valid (
       (const gchar *) card.card, strnlen ((const gchar *) card.card, sizeof card.card));
+  self->has_queue = (card.device_caps & V4L2_CAP_STREAMING) != 0;
   info->driver = self->card->driver;
   info->capabilities = self->card->capabilities;
   if (self->output_fd < 0)

@@ -24,6 +24,7 @@
 struct CxReader {
   CxKernel *kernel;
   CxReaderFormat format;
+  struct v4l2_format picture; /* the card's size at the start */
   CxCaptureSink sink;
   gpointer user_data;
 
@@ -235,6 +236,15 @@ read_stream (CxReader *self, GError **error)
   }
 }
 
+/* The length of a message's first sentence, which leaves out the remedy. */
+static gsize
+measure_cause (const gchar *message)
+{
+  const gchar *end = strstr (message, ". ");
+
+  return end ? (gsize) (end - message) : strlen (message);
+}
+
 static gboolean
 may_restart (CxReader *self, const GError *fault)
 {
@@ -245,12 +255,28 @@ may_restart (CxReader *self, const GError *fault)
       self->restarts++ < MAX_RESTARTS;
 }
 
+/* A firmware reload keeps the controls, but not the size. */
+static gboolean
+restore_size (CxReader *self, GError **error)
+{
+  struct v4l2_format wanted = self->picture;
+  struct v4l2_format current = self->picture;
+  const int fd = self->kernel->input_fd;
+
+  if (cx_node_ioctl (fd, VIDIOC_G_FMT, &current) == 0 &&
+      current.fmt.pix.width == wanted.fmt.pix.width &&
+      current.fmt.pix.height == wanted.fmt.pix.height)
+    return TRUE;
+  return cx_node_call (self->kernel, fd, VIDIOC_S_FMT, &wanted, "restore the picture size", error);
+}
+
 /* ivtv reloads dead firmware at an open when nothing runs, so the card's other streams are given
  * time to stop too. Returns FALSE if the capture is over, with `fault` cleared if told to stop. */
 static gboolean
 restart (CxReader *self, GError **fault)
 {
-  g_autofree gchar *cause = g_strdup ((*fault)->message);
+  const Cx2341xError code = (*fault)->code;
+  g_autofree gchar *cause = g_strndup ((*fault)->message, measure_cause ((*fault)->message));
 
   for (guint attempt = 0; may_restart (self, *fault); attempt++) {
     g_clear_error (fault);
@@ -258,10 +284,9 @@ restart (CxReader *self, GError **fault)
     if (wait_for_data (self, -1, attempt * TICK_MS) == WAIT_STOPPED)
       return FALSE;
     self->fd = cx_node_open (self->kernel, (CxNode) self->format.stream, fault);
-    if (self->fd >= 0 && start_capture (self, fault)) {
+    if (self->fd >= 0 && restore_size (self, fault) && start_capture (self, fault)) {
       self->after_loss = self->restarted = TRUE;
-      cx_kernel_warn (self->kernel, CX2341X_ERROR_IO,
-          "The capture was restarted, and has a gap. The cause: %s", cause);
+      cx_kernel_warn (self->kernel, code, "%s. The capture was restarted, and has a gap.", cause);
       return TRUE;
     }
   }
@@ -289,6 +314,9 @@ cx_reader_new (CxKernel *kernel, int fd, const CxReaderFormat *format, GError **
   self->kernel = kernel;
   self->format = *format;
   self->fd = fd;
+  self->picture.type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+  cx_node_ioctl (kernel->input_fd, VIDIOC_G_FMT, &self->picture);
+  g_atomic_int_inc (&kernel->encoder_users);
   self->capacity = format->frame_size ? format->frame_size : READ_SIZE;
   self->buffer = g_malloc (self->capacity);
   self->stop = g_cancellable_new ();
@@ -319,6 +347,7 @@ cx_reader_free (CxReader *self)
   g_cancellable_cancel (self->stop);
   g_clear_pointer (&self->thread, g_thread_join);
   cx_node_close (&self->fd);
+  g_atomic_int_add (&self->kernel->encoder_users, -1);
   g_cancellable_release_fd (self->stop);
   g_object_unref (self->stop);
   g_free (self->buffer);
