@@ -1,0 +1,3 @@
+ctl = executable('cx2341x-ctl', 'cx2341x-ctl.c', 'describe.c', 'print.c', 'selftest.c',
+  dependencies: [cx2341x_dep, gst_dep],
+  install: true)
