@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "clips.h"
+
+#include <string.h>
+
+#define FILM "filesrc location=film.mpg ! cx2341xdec name=card "
+#define FRAME_MS 40
+
+static void
+watch_tv (const gchar *options)
+{
+  clips_make_film ();
+  way_use_card (options);
+  way_add_options ("output=tv.mkv");
+}
+
+static gchar *
+read_tv (const gchar *filter)
+{
+  way_remove_card ();
+
+  gchar *numbers = clips_list_numbers ("tv.mkv", filter);
+
+  g_test_message ("the TV showed %s", numbers);
+  return numbers;
+}
+
+static void
+assert_tv_showed (const gchar *filter, gint first, gint last)
+{
+  g_autofree gchar *shown = read_tv (filter);
+  g_autofree gchar *expected = clips_count (first, last);
+
+  g_assert_cmpstr (shown, ==, expected);
+}
+
+/* Under ivtv, the last block is a partial one, and ivtvfb's plane starts out opaque. */
+static void
+test_whole_file (void)
+{
+  watch_tv ("speed=max");
+  way_add_options ("received=received.mpg");
+  way_perform (FILM, "play end");
+  assert_tv_showed (NULL, 0, FILM_FRAMES - 1);
+  test_run ("cmp -n $(stat -c %%s film.mpg) film.mpg received.mpg");
+  g_assert_cmpfloat (judge_tone ("tv.mkv", 440), >, 0.02);
+}
+
+static void
+test_pause_and_window (void)
+{
+  watch_tv ("");
+  way_perform (FILM "xpos=200 ypos=100 width=360 height=288 force-aspect-ratio=false",
+      "play reach:500 pause 'run:sleep 0.3' play end");
+  assert_tv_showed ("crop=360:288:200:100", 0, FILM_FRAMES - 1);
+}
+
+static gint
+take_position (const gchar **out)
+{
+  *out = strchr (*out, '=') + 1;
+  return (g_ascii_strtoll (*out, NULL, 10) + FRAME_MS / 2) / FRAME_MS;
+}
+
+/* Takes the numbers up to `last` off the list. They rise or fall, and start near `first`. */
+static guint
+take_run (gchar ***numbers, gint first, gint last)
+{
+  const gint direction = last > first ? 1 : -1;
+  gint previous = first - direction * (FILM_GOP + 1);
+  guint count = 0;
+
+  for (; ***numbers && (g_ascii_strtoll (**numbers, NULL, 10) - previous) * direction > 0;
+       ++*numbers) {
+    previous = g_ascii_strtoll (**numbers, NULL, 10);
+    if (count++ == 0)
+      g_assert_cmpint (ABS (previous - first), <=, FILM_GOP);
+  }
+  g_assert_cmpint (ABS (previous - last), <=, FILM_GOP);
+  return count;
+}
+
+static void
+test_trick_play (void)
+{
+  watch_tv ("");
+
+  g_autofree gchar *out = way_ask (FILM,
+      "pause seek:1:1920:2800 print:position step:1 print:position step:3 print:position "
+      "seek:0.5:480:960 play end pause seek:2:0:2880 play end pause seek:-1:0:1900 play end");
+  const gchar *positions = out;
+  const gint start = take_position (&positions);
+
+  g_assert_cmpint (ABS (start - 48), <=, FILM_GOP);
+  g_assert_cmpint (take_position (&positions), ==, start + 1);
+  g_assert_cmpint (take_position (&positions), ==, start + 4);
+
+  g_autofree gchar *shown = read_tv (NULL);
+  g_autofree gchar *steps = clips_count (start, start + 4);
+
+  test_assert_contains (shown, steps);
+
+  g_auto (GStrv) numbers = g_strsplit (strstr (shown, steps) + strlen (steps), " ", -1);
+  gchar **next = numbers;
+
+  g_assert_cmpuint (take_run (&next, 12, 24), >=, 12);
+  g_assert_cmpuint (take_run (&next, 0, FILM_FRAMES - 1), <, FILM_FRAMES * 3 / 4);
+  g_assert_cmpuint (take_run (&next, 47, 0), >=, 4);
+}
+
+static void
+test_raw_video (void)
+{
+  test_make_clip (360, 288, "25", 12, "-an -f rawvideo -pix_fmt nv12 clip.nv12");
+  watch_tv ("");
+  way_perform ("filesrc location=clip.nv12 ! rawvideoparse format=nv12 width=360 height=288 "
+               "framerate=25/1 ! "
+               "cx2341xdec name=card sync=false xpos=40 ypos=60 width=640 height=480 "
+               "force-aspect-ratio=false",
+      "play end");
+  assert_tv_showed ("crop=640:480:40:60", 0, 11);
+}
+
+void
+add_playback_cases (void)
+{
+  way_add ("/playback/whole-file", test_whole_file);
+  way_add ("/playback/pause-and-window", test_pause_and_window);
+  way_add ("/playback/trick-play", test_trick_play);
+  way_add ("/playback/raw-video", test_raw_video);
+}
