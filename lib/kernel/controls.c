@@ -432,7 +432,8 @@ get_control (CxKernel *self, Cx2341xControl control, gint *value, GError **error
       *value = is_input_muted (self);
       return TRUE;
     case CX2341X_CONTROL_SIGNAL:
-      return get_signal (self, value, error);
+      /* The chips of a card that has gone report no signal too. */
+      return get_signal (self, value, error) && (*value || cx_node_check_presence (self, error));
     case CX2341X_CONTROL_OUTPUT:
       return cx_node_call (self, self->output_fd, VIDIOC_G_OUTPUT, value, "read the output", error);
     default:

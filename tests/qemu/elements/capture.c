@@ -174,14 +174,19 @@ test_raw_lines (void)
   }
 }
 
+/* The model has a station at 100 MHz, and none at 98.5. */
 static void
 test_radio (void)
 {
   clips_use_signal ();
-  way_perform ("cx2341xaudiosrc name=card radio=true frequency=98500000 " ONE_SECOND
+  way_perform ("cx2341xaudiosrc name=card radio=true frequency=100000000 " ONE_SECOND
                "! filesink location=a.sw",
       "play end");
+  way_perform ("cx2341xaudiosrc name=card radio=true frequency=98500000 " ONE_SECOND
+               "! filesink location=b.sw",
+      "play end");
   g_assert_cmpfloat (judge_tone ("a.sw", TONE), >, 0.03);
+  g_assert_cmpfloat (judge_tone ("b.sw", TONE), <, 0.01);
 }
 
 static void

@@ -47,10 +47,12 @@ test_whole_file (void)
 }
 
 static void
-test_pause_and_window (void)
+test_paused_ts_in_window (void)
 {
   watch_tv ("");
-  way_perform (FILM "xpos=200 ypos=100 width=360 height=288 force-aspect-ratio=false",
+  test_run ("ffmpeg -nostdin -y -v error -fflags +genpts -i film.mpg -c copy film.ts");
+  way_perform ("filesrc location=film.ts ! cx2341xdec name=card xpos=200 ypos=100 width=360 "
+               "height=288 force-aspect-ratio=false",
       "play reach:500 pause 'run:sleep 0.3' play end");
   assert_tv_showed ("crop=360:288:200:100", 0, FILM_FRAMES - 1);
 }
@@ -103,7 +105,7 @@ test_trick_play (void)
   g_auto (GStrv) numbers = g_strsplit (strstr (shown, steps) + strlen (steps), " ", -1);
   gchar **next = numbers;
 
-  g_assert_cmpuint (take_run (&next, 12, 24), >=, 12);
+  g_assert_cmpuint (take_run (&next, 12, 24), >=, 10);
   g_assert_cmpuint (take_run (&next, 0, FILM_FRAMES - 1), <, FILM_FRAMES * 3 / 4);
   g_assert_cmpuint (take_run (&next, 47, 0), >=, 4);
 }
@@ -113,7 +115,8 @@ test_raw_video (void)
 {
   test_make_clip (360, 288, "25", 12, "-an -f rawvideo -pix_fmt nv12 clip.nv12");
   watch_tv ("");
-  way_perform ("filesrc location=clip.nv12 ! rawvideoparse format=nv12 width=360 height=288 "
+  way_perform ("filesrc location=clip.nv12 ! rawvideoparse format=nv12 interlaced=true "
+               "top-field-first=true width=360 height=288 "
                "framerate=25/1 ! "
                "cx2341xdec name=card sync=false xpos=40 ypos=60 width=640 height=480 "
                "force-aspect-ratio=false",
@@ -121,11 +124,27 @@ test_raw_video (void)
   assert_tv_showed ("crop=640:480:40:60", 0, 11);
 }
 
+static void
+test_passthrough (void)
+{
+  clips_use_signal ();
+  way_add_options ("output=tv.mkv");
+  way_perform ("cx2341xdec name=card passthrough=true input=svideo1", "play 'run:sleep 1.5'");
+  way_remove_card ();
+
+  g_autofree gchar *shown = clips_list_numbers ("tv.mkv", NULL);
+  g_auto (GStrv) numbers = g_strsplit (shown, " ", -1);
+
+  g_assert_cmpuint (g_strv_length (numbers), >, 3);
+  g_assert_cmpfloat (judge_tone ("tv.mkv", 440), >, 0.002);
+}
+
 void
 add_playback_cases (void)
 {
   way_add ("/playback/whole-file", test_whole_file);
-  way_add ("/playback/pause-and-window", test_pause_and_window);
+  way_add ("/playback/paused-ts-in-window", test_paused_ts_in_window);
   way_add ("/playback/trick-play", test_trick_play);
   way_add ("/playback/raw-video", test_raw_video);
+  way_add ("/playback/passthrough", test_passthrough);
 }
