@@ -2,7 +2,6 @@
 #include "tv.h"
 
 #include "chip/commands.h"
-#include "device/device-private.h"
 
 #include <math.h>
 #include <string.h>
@@ -27,43 +26,39 @@ tv_new (const gchar *options)
 Tv *
 tv_new_with_video (const gchar *options)
 {
-  const CxYuvGeometry geometry = { SCREEN_WIDTH, 480, CX_FIELDS_PROGRESSIVE,
-    { 0, 0, SCREEN_WIDTH, 480 }, { 0, 0, SCREEN_WIDTH, 480 } };
+  static guint8 luma[480][SCREEN_WIDTH];
+  static guint8 chroma[SCREEN_WIDTH];
+  const Cx2341xFrame frame = {
+    .picture = { CX2341X_PICTURE_SEMI_PLANAR, SCREEN_WIDTH, 480, { luma[0], chroma }, { SCREEN_WIDTH, 0 } },
+    .crop = { 0, 0, SCREEN_WIDTH, 480 },
+    .pixel_aspect = 1,
+    .rate = 30000 / 1001.0,
+  };
   g_autoptr (GError) error = NULL;
   Tv *self = tv_new (options);
-  CxBackend *backend = cx_device_claim (self->device, CX_UNIT_DECODER, &error);
-  CxYuvBuffer buffer;
 
+  for (gint x = 0; x < SCREEN_WIDTH; x++) {
+    for (gint y = 0; y < 480; y++)
+      luma[y][x] = 70 + (x / 16 + y / 16) % 7 * 20;
+    chroma[x] = x % 2 ? 150 : 100;
+  }
+  self->playback =
+      cx2341x_playback_open (self->device, &(Cx2341xPlaybackCallbacks){ 0 }, NULL, &error);
+  if (self->playback != NULL &&
+      cx2341x_playback_set_window (self->playback, &frame.crop, FALSE, &error) &&
+      cx2341x_playback_show_frame (self->playback, &frame, NULL, &error))
+    cx2341x_playback_drain_frames (self->playback, &error);
   g_assert_no_error (error);
-
-  const CxDecoderOps *decoder = &backend->ops->decoder;
-
-  g_assert_true (decoder->open (backend, CX_SOURCE_YUV, NULL) && decoder->start (backend, NULL));
-  decoder->get_yuv_buffer (backend, &buffer);
-  for (gint i = 0; i < SCREEN_PIXELS; i++) {
-    buffer.luma[i] = 70 + i / 256 % 7 * 20;
-    buffer.chroma[i / 2] = i / 2 % 2 ? 150 : 100;
-  }
-  g_assert_true (decoder->show_yuv (backend, &geometry, NULL));
-  self->has_video = TRUE;
-
-  for (gint looks = 0; self->video.planes[0][0] != 70; looks++) {
-    g_assert_cmpint (looks, <, 100);
-    tv_learn_video (self);
-  }
   tv_learn_video (self);
+  g_assert_cmpmem (self->video.planes[0], sizeof luma, luma, sizeof luma);
   return self;
 }
 
 void
 tv_free (Tv *self)
 {
-  if (self->has_video) {
-    CxBackend *backend = cx_device_get_backend (self->device, NULL);
-
-    backend->ops->decoder.close (backend, TRUE);
-    cx_device_release (self->device, CX_UNIT_DECODER);
-  }
+  if (self->playback != NULL)
+    cx2341x_playback_close (self->playback, TRUE);
   cx2341x_device_unref (self->device);
   g_free (self);
   g_assert_cmpint (test_read_stat (TV_STATS, "violations"), ==, 0);

@@ -7,6 +7,7 @@
 #include "support/support.h"
 
 #include <cx2341x/monitor.h>
+#include <cx2341x/playback.h>
 
 #define TV_STATS "stats.txt"
 #define TV_TRACE "trace.txt"
@@ -29,7 +30,7 @@ typedef struct {
 
 typedef struct {
   Cx2341xDevice *device;
-  gboolean has_video;
+  Cx2341xPlayback *playback;
   TvPicture video; /* beneath the plane */
   TvPicture seen;
 } Tv;
