@@ -26,6 +26,8 @@ subdir('gst')
 subdir('firmware')
 subdir('tools')
 subdir('examples')
+subdir('packaging')
+subdir('docs/man')
 if get_option('tests').allowed()
   subdir('tests')
 endif

@@ -21,5 +21,6 @@ plugin = shared_module('gstcx2341x', plugin_sources,
   dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',
   install: true,
+  install_rpath: library_rpath,
   install_dir: get_option('libdir') / 'gstreamer-1.0')
 plugin_build_dir = meson.current_build_dir()

@@ -26,6 +26,9 @@ lib_shared = shared_library('cx2341x', link_whole: lib_static, dependencies: lib
 cx2341x_dep = declare_dependency(link_with: lib_shared, include_directories: public_include,
   dependencies: [glib_dep, gio_dep])
 
+# Under any other prefix, the plugin and the tools find the library without ldconfig's help.
+library_rpath = get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir')
+
 foreach header : lib_headers
   install_headers('include' / 'cx2341x' / header, subdir: 'cx2341x')
 endforeach

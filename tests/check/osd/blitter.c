@@ -54,12 +54,22 @@ check_and_tear_down (Fixture *self, G_GNUC_UNUSED gconstpointer data)
 static guint32
 apply_raster_op (Cx2341xRasterOp op, guint32 s, guint32 d)
 {
-  const guint32 results[] = { [CX2341X_ROP_CLEAR] = 0, [CX2341X_ROP_NOR] = ~(s | d),
-    [CX2341X_ROP_S_AND_NOT_D] = s & ~d, [CX2341X_ROP_NOT_D] = ~d,
-    [CX2341X_ROP_D_AND_NOT_S] = d & ~s, [CX2341X_ROP_NOT_S] = ~s, [CX2341X_ROP_XOR] = s ^ d,
-    [CX2341X_ROP_NAND] = ~(s & d), [CX2341X_ROP_AND] = s & d, [CX2341X_ROP_XNOR] = ~(s ^ d),
-    [CX2341X_ROP_S] = s, [CX2341X_ROP_S_OR_NOT_D] = s | ~d, [CX2341X_ROP_D] = d,
-    [CX2341X_ROP_D_OR_NOT_S] = d | ~s, [CX2341X_ROP_OR] = s | d, [CX2341X_ROP_SET] = G_MAXUINT32 };
+  const guint32 results[] = { [CX2341X_ROP_CLEAR] = 0,
+    [CX2341X_ROP_NOR] = ~(s | d),
+    [CX2341X_ROP_S_AND_NOT_D] = s & ~d,
+    [CX2341X_ROP_NOT_D] = ~d,
+    [CX2341X_ROP_D_AND_NOT_S] = d & ~s,
+    [CX2341X_ROP_NOT_S] = ~s,
+    [CX2341X_ROP_XOR] = s ^ d,
+    [CX2341X_ROP_NAND] = ~(s & d),
+    [CX2341X_ROP_AND] = s & d,
+    [CX2341X_ROP_XNOR] = ~(s ^ d),
+    [CX2341X_ROP_S] = s,
+    [CX2341X_ROP_S_OR_NOT_D] = s | ~d,
+    [CX2341X_ROP_D] = d,
+    [CX2341X_ROP_D_OR_NOT_S] = d | ~s,
+    [CX2341X_ROP_OR] = s | d,
+    [CX2341X_ROP_SET] = G_MAXUINT32 };
 
   return results[op];
 }

@@ -12,7 +12,8 @@ typedef struct {
 } PlaneFormat;
 
 /* The compositor rounds down at every step. The 16-bit formats add half a step of a channel, or a
- * whole one for a colour that makes way for the key; a palette stands in for thousands of colours. */
+ * whole one for a colour that makes way for the key; a palette stands in for thousands of colours.
+ */
 static const PlaneFormat plane_formats[] = {
   { "auto", FORMAT_ARGB8888, { .tolerance = 3 } },
   { "indexed", FORMAT_INDEXED, { .tolerance = 48 } },
@@ -63,17 +64,17 @@ move (Overlay *overlay, GRand *random)
 {
   const gint corner = g_rand_int_range (random, 0, 3) == 0;
 
-  g_object_set (overlay->element, "xpos", g_rand_int_range (random, -80, 120) + 540 * corner, "ypos",
-      g_rand_int_range (random, -60, 100) + 340 * corner, NULL);
+  g_object_set (overlay->element, "xpos", g_rand_int_range (random, -80, 120) + 540 * corner,
+      "ypos", g_rand_int_range (random, -60, 100) + 340 * corner, NULL);
 }
 
 static void
 reshape (Overlay *overlay, GRand *random, gboolean scale)
 {
   g_object_set (overlay->element, "width", scale * g_rand_int_range (random, 20, 400), "height",
-      scale * g_rand_int_range (random, 20, 300), "pan-x", !scale * g_rand_int_range (random, 0, 40),
-      "pan-y", !scale * g_rand_int_range (random, 0, 40), "hotspot-x",
-      !scale * g_rand_int_range (random, -9, 40), "hotspot-y",
+      scale * g_rand_int_range (random, 20, 300), "pan-x",
+      !scale * g_rand_int_range (random, 0, 40), "pan-y", !scale * g_rand_int_range (random, 0, 40),
+      "hotspot-x", !scale * g_rand_int_range (random, -9, 40), "hotspot-y",
       !scale * g_rand_int_range (random, -9, 40), NULL);
 }
 
@@ -178,7 +179,8 @@ test_png (gconstpointer path)
   g_autoptr (Tv) tv = tv_new_with_video (TV_QUICK);
   g_autoptr (TestPipeline) pipeline = test_pipeline_new (
       "filesrc location=\"%s\" ! pngdec ! cx2341xosdoverlay name=osd", (const gchar *) path);
-  g_autoptr (GBytes) decoded = test_decode_video (path, "format=bgra,pad=720:576:color=black@0", "bgra");
+  g_autoptr (GBytes) decoded =
+      test_decode_video (path, "format=bgra,pad=720:576:color=black@0", "bgra");
 
   test_pipeline_set_state (pipeline, GST_STATE_PAUSED);
   for (guint i = 0; i < G_N_ELEMENTS (plane_formats); i++) {

@@ -47,7 +47,8 @@ survive (const Mishap *mishap, gboolean indexed)
   g_autofree gchar *options = g_strconcat ("speed=4,fault=", mishap->faults, NULL);
   g_autoptr (Tv) tv = tv_new (options);
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
-  g_autoptr (Overlay) overlay = overlay_new ("xpos=30 ypos=50 global-alpha=200 flicker-filter=true");
+  g_autoptr (Overlay) overlay =
+      overlay_new ("xpos=30 ypos=50 global-alpha=200 flicker-filter=true");
   g_autoptr (Picture) picture = new_noise (random, indexed);
   guint warnings = 0;
 
@@ -103,9 +104,10 @@ test_still_is_restored (void)
 static const GError *
 animate_until_error (TestPipeline **pipeline, const gchar *faults, gboolean sync)
 {
-  *pipeline = test_pipeline_new ("videotestsrc pattern=snow ! video/x-raw,format=BGRx,width=64,height=64 ! "
-                                 "cx2341xosdoverlay sync=%d device=virtual:speed=4,fault=%s",
-      sync, faults);
+  *pipeline =
+      test_pipeline_new ("videotestsrc pattern=snow ! video/x-raw,format=BGRx,width=64,height=64 ! "
+                         "cx2341xosdoverlay sync=%d device=virtual:speed=4,fault=%s",
+          sync, faults);
   return test_pipeline_expect_error (*pipeline);
 }
 
@@ -125,8 +127,8 @@ static void
 test_repeated_hangs (void)
 {
   g_autoptr (TestPipeline) pipeline = NULL;
-  const GError *error = animate_until_error (
-      &pipeline, "firmware-hang@0.1+firmware-hang@5+firmware-hang@10", FALSE);
+  const GError *error =
+      animate_until_error (&pipeline, "firmware-hang@0.1+firmware-hang@5+firmware-hang@10", FALSE);
 
   test_assert_contains (error->message, "firmware");
   g_assert_cmpuint (pipeline->warnings->len, ==, 2);

@@ -35,8 +35,8 @@ test_values_follow_buffers (void)
 
     GST_BUFFER_PTS (gst_sample_get_buffer (sample)) = second * GST_SECOND;
     overlay_show (overlay, sample);
-    picture->layout = (Cx2341xLayout){ -20 + 100 * second, 400 - 100 * second,
-      .alpha = 51 + 51 * second };
+    picture->layout =
+        (Cx2341xLayout){ -20 + 100 * second, 400 - 100 * second, .alpha = 51 + 51 * second };
 
     g_autofree guint32 *plane = pictures_compose (&picture, 1);
 
@@ -81,11 +81,14 @@ test_still_keeps_moving (void)
   }
 }
 
-/* The animation changes every pixel of every frame, and is clear enough to read the film through. */
+/* The animation changes every pixel of every frame, and is clear enough to read the film through.
+ */
 static void
 test_video_does_not_stutter (void)
 {
-  enum { FRAMES = 60 };
+  enum {
+    FRAMES = 60
+  };
 
   test_make_clip (720, 576, "25", FRAMES, "-c:v mpeg2video -b:v 8M -c:a mp2 -f vob film.mpg");
   g_autoptr (TestPipeline) animation = test_pipeline_new (

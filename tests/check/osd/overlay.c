@@ -4,7 +4,6 @@
 #include "stage.h"
 #include "support/media.h"
 
-
 static guint
 get_uint (gpointer element, const gchar *name)
 {
@@ -180,7 +179,8 @@ static void
 repeat_converted (G_GNUC_UNUSED Tv *tv, gint steps, G_GNUC_UNUSED gconstpointer data)
 {
   test_launch ("videotestsrc pattern=colors num-buffers=%d ! video/x-raw,format=YUY2 ! "
-               "cx2341xosdoverlay sync=false width=720 height=480", 1 + steps);
+               "cx2341xosdoverlay sync=false width=720 height=480",
+      1 + steps);
 }
 
 static void

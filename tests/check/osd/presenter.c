@@ -137,8 +137,12 @@ static Card *
 card_new (void)
 {
   static const CxBackendOps ops = { .wait_field = wait_field,
-    .osd = { .set_mode = set_mode, .set_blend = set_blend, .set_palette = set_palette,
-        .set_visible = set_visible, .pan = pan, .upload = upload } };
+    .osd = { .set_mode = set_mode,
+        .set_blend = set_blend,
+        .set_palette = set_palette,
+        .set_visible = set_visible,
+        .pan = pan,
+        .upload = upload } };
   Card *self = g_new0 (Card, 1);
 
   memset (self->memory, 0xA5, sizeof self->memory);

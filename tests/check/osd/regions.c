@@ -244,7 +244,8 @@ test_follows_norm (void)
     const Cx2341xNorm norm = round == 1 ? CX2341X_NORM_PAL : CX2341X_NORM_NTSC;
     gint width, height;
 
-    g_assert_true (cx2341x_device_set_control (tv->device, CX2341X_CONTROL_OUTPUT_NORM, norm, NULL));
+    g_assert_true (
+        cx2341x_device_set_control (tv->device, CX2341X_CONTROL_OUTPUT_NORM, norm, NULL));
     g_assert_true (cx2341x_osd_get_size (tv->device, &width, &height, NULL));
     g_assert_cmpint (height, ==, round == 1 ? 576 : 480);
     tv_expect_pictures (tv, &picture, 1, 0);

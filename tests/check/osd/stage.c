@@ -73,7 +73,8 @@ convert (GstSample *sample, const gchar *format)
 {
   g_autoptr (TestPipeline) pipeline =
       test_pipeline_new ("appsrc name=in format=time ! videoconvert dither=none ! "
-                         "video/x-raw,format=%s ! appsink name=out", format);
+                         "video/x-raw,format=%s ! appsink name=out",
+          format);
 
   feed (pipeline, "in", sample);
   return pull (pipeline);
@@ -87,9 +88,11 @@ sample_new (const gchar *format, gint width, gint height, guint32 seed)
   for (gint y = 0; y < height; y++) {
     for (gint x = 0; x < width; x++) {
       const guint32 alpha = CLAMP (400 * (x + y) / (width + height) - 50, 0, 255);
-      const guint32 colour = alpha << 24 | 255 * x / width << 16 | 255 * y / height << 8 | (seed & 255);
+      const guint32 colour =
+          alpha << 24 | 255 * x / width << 16 | 255 * y / height << 8 | (seed & 255);
 
-      picture_fill (picture, x, y, 1, 1, colour ^ (seed & 256 ? 0xFF0000 : 0) ^ (seed & 512 ? 0xFF00 : 0));
+      picture_fill (
+          picture, x, y, 1, 1, colour ^ (seed & 256 ? 0xFF0000 : 0) ^ (seed & 512 ? 0xFF00 : 0));
     }
   }
 
@@ -228,9 +231,10 @@ overlays_compose (Overlay *const *overlays, guint count)
   for (guint i = 0; i < count; i++)
     describe (mixer, sources, overlays, count, i);
 
-  g_autoptr (TestPipeline) pipeline = test_pipeline_new (
-      "%s ! video/x-raw,format=BGRA,width=720,height=480,pixel-aspect-ratio=1/1 ! appsink name=out %s",
-      mixer->str, sources->str);
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("%s ! video/x-raw,format=BGRA,width=720,height=480,pixel-aspect-ratio=1/1 "
+                         "! appsink name=out %s",
+          mixer->str, sources->str);
 
   for (guint i = 0; i < count; i++) {
     g_autofree gchar *name = g_strdup_printf ("in%u", i);

@@ -75,8 +75,10 @@ test_route (gconstpointer data)
   g_autofree gchar *source =
       g_strdup_printf (route->is_dvb ? dvb_line : text_line, route->on_decoder ? "I420" : "BGRx");
   g_autoptr (TestPipeline) pipeline = test_pipeline_new ("%s ! %s name=sink", source,
-      route->on_decoder ? "cx2341xdec force-aspect-ratio=false provide-clock=false" : "cx2341xosdoverlay");
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (test_pipeline_get (pipeline, "sink"), "sink");
+      route->on_decoder ? "cx2341xdec force-aspect-ratio=false provide-clock=false"
+                        : "cx2341xosdoverlay");
+  g_autoptr (GstPad) pad =
+      gst_element_get_static_pad (test_pipeline_get (pipeline, "sink"), "sink");
 
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, catch_composition, caught, NULL);
   test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
@@ -110,8 +112,8 @@ new_rectangle (guint32 colour, gint x, gint y, gint width, gint height)
   g_autoptr (Picture) picture = picture_new_solid (colour, 10, 10);
   g_autoptr (GstSample) sample = sample_from_picture (picture);
 
-  return gst_video_overlay_rectangle_new_raw (
-      gst_sample_get_buffer (sample), x, y, width, height, GST_VIDEO_OVERLAY_FORMAT_FLAG_GLOBAL_ALPHA);
+  return gst_video_overlay_rectangle_new_raw (gst_sample_get_buffer (sample), x, y, width, height,
+      GST_VIDEO_OVERLAY_FORMAT_FLAG_GLOBAL_ALPHA);
 }
 
 /* A clear 100x100 picture with those rectangles, if any. */
@@ -158,7 +160,8 @@ static void
 hold_subtitle (G_GNUC_UNUSED Tv *tv, gint steps, G_GNUC_UNUSED gconstpointer data)
 {
   test_launch ("videotestsrc num-buffers=%d pattern=ball ! video/x-raw,format=I420," SCREEN_CAPS
-               " ! " TEXT " ! cx2341xdec sync=false", 5 + steps);
+               " ! " TEXT " ! cx2341xdec sync=false",
+      5 + steps);
 }
 
 static void

@@ -222,7 +222,8 @@ test_keeps_ahead_of_the_beam (void)
 static void
 add_case (const gchar *name, Cx2341xPlaneFormat format, GTestDataFunc test)
 {
-  g_autofree gchar *path = g_strdup_printf ("/traffic/%s/%d-bit", name, 8 * get_pixel_size (format));
+  g_autofree gchar *path =
+      g_strdup_printf ("/traffic/%s/%d-bit", name, 8 * get_pixel_size (format));
 
   g_test_add_data_func (path, GINT_TO_POINTER (format), test);
 }

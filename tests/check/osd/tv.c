@@ -12,7 +12,8 @@
 Tv *
 tv_new (const gchar *options)
 {
-  g_autofree gchar *name = g_strconcat ("virtual:stats=" TV_STATS ",trace=" TV_TRACE ",", options, NULL);
+  g_autofree gchar *name =
+      g_strconcat ("virtual:stats=" TV_STATS ",trace=" TV_TRACE ",", options, NULL);
   g_autoptr (GError) error = NULL;
   Tv *self = g_new0 (Tv, 1);
 
@@ -29,7 +30,8 @@ tv_new_with_video (const gchar *options)
   static guint8 luma[480][SCREEN_WIDTH];
   static guint8 chroma[SCREEN_WIDTH];
   const Cx2341xFrame frame = {
-    .picture = { CX2341X_PICTURE_SEMI_PLANAR, SCREEN_WIDTH, 480, { luma[0], chroma }, { SCREEN_WIDTH, 0 } },
+    .picture = { CX2341X_PICTURE_SEMI_PLANAR, SCREEN_WIDTH, 480, { luma[0], chroma },
+        { SCREEN_WIDTH, 0 } },
     .crop = { 0, 0, SCREEN_WIDTH, 480 },
     .pixel_aspect = 1,
     .rate = 30000 / 1001.0,
@@ -127,7 +129,8 @@ get_component (guint32 colour, guint component)
   const gdouble *row = matrix[component];
 
   return (row[0] * (colour >> 16 & 255) + row[1] * (colour >> 8 & 255) + row[2] * (colour & 255)) /
-      255 + row[3];
+      255 +
+      row[3];
 }
 
 static gdouble
@@ -149,8 +152,10 @@ predict (const guint32 *plane, gint i, gint end, gdouble video, guint component,
   if (!mix->flicker_filter)
     return middle;
   return (mix_pixel (i >= SCREEN_WIDTH ? plane[i - SCREEN_WIDTH] : 0, video, component, mix) +
-             mix_pixel (i + SCREEN_WIDTH < end ? plane[i + SCREEN_WIDTH] : 0, video, component, mix) +
-             2 * middle) / 4;
+             mix_pixel (
+                 i + SCREEN_WIDTH < end ? plane[i + SCREEN_WIDTH] : 0, video, component, mix) +
+             2 * middle) /
+      4;
 }
 
 gchar *
@@ -246,7 +251,8 @@ tv_add_region (Tv *self, const Picture *picture)
 }
 
 gint64
-tv_count_bytes (void (*run) (Tv *tv, gint steps, gconstpointer data), gint steps, gconstpointer data)
+tv_count_bytes (
+    void (*run) (Tv *tv, gint steps, gconstpointer data), gint steps, gconstpointer data)
 {
   gint64 bytes[2];
 

@@ -51,8 +51,8 @@ void tv_learn_video (Tv *self);
 
 /* How the card should mix a plane into the video. */
 typedef struct {
-  gdouble tolerance;      /* in levels of 255, beyond the rounding of the mix itself */
-  gboolean one_bit_alpha; /* pixels are solid from half up, and else clear */
+  gdouble tolerance;       /* in levels of 255, beyond the rounding of the mix itself */
+  gboolean one_bit_alpha;  /* pixels are solid from half up, and else clear */
   guint8 global_clearness; /* 255 less the global alpha */
   gboolean flicker_filter;
 } TvMix;
@@ -74,5 +74,5 @@ Cx2341xRegion *tv_add_region (Tv *self, const Picture *picture);
 void tv_update_region (Tv *self, Cx2341xRegion *region, const Picture *picture);
 
 /* The bytes that go to OSD memory because `run` makes `steps` changes instead of none. */
-gint64 tv_count_bytes (void (*run) (Tv *tv, gint steps, gconstpointer data), gint steps,
-    gconstpointer data);
+gint64 tv_count_bytes (
+    void (*run) (Tv *tv, gint steps, gconstpointer data), gint steps, gconstpointer data);
