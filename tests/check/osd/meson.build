@@ -12,3 +12,4 @@ osd_element_dep = declare_dependency(dependencies: osd_element_deps, include_dir
 foreach name : ['compositor', 'overlay', 'motion', 'subtitles', 'faults']
   programs += {name: {'dependencies': osd_element_dep}}
 endforeach
+programs += {'menu': {}}
