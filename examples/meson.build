@@ -1,2 +1,3 @@
 executable('embed', 'embed.c', dependencies: gst_dep)
 executable('record', 'record.c', dependencies: cx2341x_dep)
+subdir('menu')
