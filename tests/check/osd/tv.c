@@ -32,7 +32,6 @@ tv_new_with_video (const gchar *options)
   const Cx2341xFrame frame = {
     .picture = { CX2341X_PICTURE_SEMI_PLANAR, SCREEN_WIDTH, 480, { luma[0], chroma },
         { SCREEN_WIDTH, 0 } },
-    .crop = { 0, 0, SCREEN_WIDTH, 480 },
     .pixel_aspect = 1,
     .rate = 30000 / 1001.0,
   };
@@ -47,7 +46,7 @@ tv_new_with_video (const gchar *options)
   self->playback =
       cx2341x_playback_open (self->device, &(Cx2341xPlaybackCallbacks){ 0 }, NULL, &error);
   if (self->playback != NULL &&
-      cx2341x_playback_set_window (self->playback, &frame.crop, FALSE, &error) &&
+      cx2341x_playback_set_window (self->playback, &(Cx2341xArea){ 0 }, FALSE, &error) &&
       cx2341x_playback_show_frame (self->playback, &frame, NULL, &error))
     cx2341x_playback_drain_frames (self->playback, &error);
   g_assert_no_error (error);
