@@ -227,7 +227,9 @@ gst_cx2341x_layer_show (GstCx2341xLayer *self, const GstCx2341xLayerPicture *pic
     gboolean is_new, const Cx2341xLayout *layout, GError **error)
 {
   const GstVideoInfo *info = picture->info;
-  Cx2341xPixelFormat format = CX2341X_PIXELS_BGRA;
+  /* The converter may take the unused byte of BGRx and its kin for alpha. */
+  Cx2341xPixelFormat format =
+      GST_VIDEO_INFO_HAS_ALPHA (info) ? CX2341X_PIXELS_BGRA : CX2341X_PIXELS_BGRX;
 
   if (!is_new && picture->width == self->width && picture->height == self->height &&
       picture->premultiplied == self->premultiplied) {

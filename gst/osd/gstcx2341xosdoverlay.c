@@ -289,6 +289,9 @@ change_state (GstElement *element, GstStateChange transition)
 {
   GstCx2341xOsdOverlay *self = GST_CX2341X_OSD_OVERLAY (element);
 
+  /* A failed preroll makes GstBaseSink abort the change to PAUSED, and nothing then undoes it. */
+  if (GST_STATE_TRANSITION_CURRENT (transition) == GST_STATE_READY && self->layer != NULL)
+    change_state (element, GST_STATE_CHANGE_PAUSED_TO_READY);
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !add_region (self))
     return GST_STATE_CHANGE_FAILURE;
   if (GST_STATE_TRANSITION_NEXT (transition) < GST_STATE_PLAYING)

@@ -13,6 +13,8 @@
   "interlace-mode = (string) { progressive, interleaved, mixed }"
 #define GST_CX2341X_RAW_CAPS \
   "video/x-raw, " GST_CX2341X_RAW_FIELDS "; " \
+  "video/x-raw(memory:SystemMemory, " GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION \
+  "), " GST_CX2341X_RAW_FIELDS "; " \
   "video/x-raw(" GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION "), " GST_CX2341X_RAW_FIELDS
 
 /* The TV's own formats, which a source that can make anything should choose. */

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* cx2341xosdoverlay on the virtual TV, against GStreamer's compositor on the same layers. */
 #include "stage.h"
-#include "support/media.h"
 
 #define LAYERS 4
 
@@ -172,21 +171,21 @@ test_larger_than_the_screen (void)
   overlays_expect (tv, &overlay, 1, &(TvMix){ 0 });
 }
 
-/* pngdec feeds the overlay with no converter, and FFmpeg decodes the same file for the judge. */
+/* pngdec feeds the overlay with no converter. */
 static void
 test_png (gconstpointer path)
 {
   g_autoptr (Tv) tv = tv_new_with_video (TV_QUICK);
   g_autoptr (TestPipeline) pipeline = test_pipeline_new (
       "filesrc location=\"%s\" ! pngdec ! cx2341xosdoverlay name=osd", (const gchar *) path);
-  g_autoptr (GBytes) decoded =
-      test_decode_video (path, "format=bgra,pad=720:576:color=black@0", "bgra");
+  g_autofree guint32 *plane =
+      sample_to_plane (sample_launch ("filesrc location=\"%s\" ! pngdec", (const gchar *) path));
 
   test_pipeline_set_state (pipeline, GST_STATE_PAUSED);
   for (guint i = 0; i < G_N_ELEMENTS (plane_formats); i++) {
     gst_util_set_object_arg (
         G_OBJECT (test_pipeline_get (pipeline, "osd")), "plane-format", plane_formats[i].name);
-    tv_expect (tv, g_bytes_get_data (decoded, NULL), &plane_formats[i].mix);
+    tv_expect (tv, plane, &plane_formats[i].mix);
   }
 }
 

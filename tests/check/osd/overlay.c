@@ -240,7 +240,7 @@ test_same_memory_new_offset (void)
   g_autoptr (Tv) tv = tv_new (TV_QUICK);
   g_autoptr (Overlay) overlay = overlay_new ("");
   g_autoptr (Picture) sheet = picture_new_solid (0xFF2080C0, 16, 32);
-  g_autoptr (GstCaps) caps = gst_caps_from_string ("video/x-raw,format=BGRA,width=16,height=16");
+  g_autoptr (GstCaps) caps = gst_caps_from_string ("video/x-raw,format=BGRA,width=16,height=16,framerate=0/1");
 
   picture_fill (sheet, 0, 16, 16, 16, 0xFFC08020);
 
@@ -266,14 +266,14 @@ test_follows_the_decoder_to_pal (void)
   GstElement *overlay = test_pipeline_get (logo, "osd");
   gint notified = 0;
 
-  test_make_clip (720, 576, "25", 8, "-c:v mpeg2video -c:a mp2 -f vob pal.mpg");
+  test_make_clip (720, 576, "25", 8, "-c:v mpeg2video -c:a mp2 -aspect 4:3 -f vob pal.mpg");
   g_assert_cmpuint (get_uint (overlay, "display-height"), ==, 0);
   test_pipeline_set_state (logo, GST_STATE_PAUSED);
   g_assert_cmpuint (get_uint (overlay, "display-width"), ==, 720);
   g_assert_cmpuint (get_uint (overlay, "display-height"), ==, 480);
   g_signal_connect (overlay, "notify::display-height", G_CALLBACK (count), &notified);
 
-  test_launch ("filesrc location=pal.mpg ! cx2341xdec stop-picture=last");
+  test_launch ("filesrc location=pal.mpg ! cx2341xdec");
   g_assert_cmpuint (get_uint (overlay, "display-height"), ==, 576);
   g_assert_cmpint (notified, ==, 1);
   test_pipeline_set_state (logo, GST_STATE_NULL);

@@ -197,6 +197,15 @@ get_int (const Overlay *overlay, const gchar *name)
   return value;
 }
 
+/* sample_new() leaves junk in it, which videoconvert may take for alpha. */
+static gboolean
+has_unused_byte (GstSample *sample)
+{
+  const GstStructure *caps = gst_caps_get_structure (gst_sample_get_caps (sample), 0);
+
+  return strchr (gst_structure_get_string (caps, "format"), 'x') != NULL;
+}
+
 /* The compositor has no pan and no hotspot; with either, the overlay must not be scaled. */
 static void
 describe (GString *mixer, GString *sources, Overlay *const *overlays, guint count, guint i)
@@ -217,9 +226,9 @@ describe (GString *mixer, GString *sources, Overlay *const *overlays, guint coun
       get_int (overlay, "height"), i, rank, i,
       g_ascii_dtostr (number, sizeof number, alpha * get_int (overlay, "visible")));
   g_string_append_printf (sources,
-      " appsrc name=in%u format=time ! videoconvert dither=none ! video/x-raw,format=BGRA ! "
+      " appsrc name=in%u format=time ! %s videoconvert dither=none ! video/x-raw,format=BGRA ! "
       "videocrop left=%d top=%d ! mix.sink_%u",
-      i, get_int (overlay, "pan-x"), get_int (overlay, "pan-y"), i);
+      i, has_unused_byte (overlay->sample) ? "videoconvert ! video/x-raw,format=RGB !" : "", get_int (overlay, "pan-x"), get_int (overlay, "pan-y"), i);
 }
 
 guint32 *

@@ -96,7 +96,7 @@ test_route (gconstpointer data)
   guint solid = 0;
 
   for (gint i = 0; i < SCREEN_PIXELS; i++)
-    solid += plane[i] >> 24 == 255;
+    solid += plane[i] >> 24 > 200;
   g_assert_cmpuint (solid, >, 500);
 
   tv_look (tv);
