@@ -46,7 +46,7 @@ make_pipeline (GError **error)
         items[i], MARGIN + i * ROW + 4);
   }
   g_string_append_printf (line,
-      "cx2341xosdoverlay name=panel xpos=%d ypos=%d flicker-filter=true "
+      "cx2341xosdoverlay name=panel xpos=%d ypos=%d global-alpha=0 flicker-filter=true "
       "appsrc name=arrow format=time caps=video/x-raw,format=RGBA,width=%d,height=%d,framerate=0/1 "
       "! "
       "cx2341xosdoverlay name=cursor zorder=1 hotspot-x=%d hotspot-y=%d",

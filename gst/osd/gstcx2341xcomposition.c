@@ -4,6 +4,7 @@
 #include "osd/gstcx2341xlayer.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
   GstCx2341xLayer *layer;
@@ -72,6 +73,14 @@ clip (const GstVideoRectangle *area, const GstVideoRectangle *window, Cx2341xLay
   return layout->width > 0 && layout->height > 0;
 }
 
+/* Asking for what the rectangle has spares it a conversion. */
+static GstVideoOverlayFormatFlags
+get_flags (GstVideoOverlayRectangle *rectangle)
+{
+  return gst_video_overlay_rectangle_get_flags (rectangle) |
+      GST_VIDEO_OVERLAY_FORMAT_FLAG_GLOBAL_ALPHA;
+}
+
 static gboolean
 show_rectangle (Slot *slot, GstVideoOverlayRectangle *rectangle,
     const GstCx2341xPlacement *placement, guint position, GError **error)
@@ -87,10 +96,8 @@ show_rectangle (Slot *slot, GstVideoOverlayRectangle *rectangle,
     return TRUE;
   }
 
-  /* Asking for what the rectangle has spares it a conversion. */
-  const GstVideoOverlayFormatFlags flags = gst_video_overlay_rectangle_get_flags (rectangle);
-  GstBuffer *buffer = gst_video_overlay_rectangle_get_pixels_unscaled_argb (
-      rectangle, flags | GST_VIDEO_OVERLAY_FORMAT_FLAG_GLOBAL_ALPHA);
+  const GstVideoOverlayFormatFlags flags = get_flags (rectangle);
+  GstBuffer *buffer = gst_video_overlay_rectangle_get_pixels_unscaled_argb (rectangle, flags);
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
   const guint seqnum = gst_video_overlay_rectangle_get_seqnum (rectangle);
   const gboolean is_new = seqnum != slot->seqnum;
@@ -105,12 +112,53 @@ show_rectangle (Slot *slot, GstVideoOverlayRectangle *rectangle,
   return gst_cx2341x_layer_show (slot->layer, &picture, is_new, &layout, error);
 }
 
+static gboolean
+are_twins (gconstpointer a, gconstpointer b)
+{
+  GstVideoOverlayRectangle *pair[] = { (gpointer) a, (gpointer) b };
+  GstBuffer *pixels[2];
+  GstVideoRectangle areas[2];
+
+  for (guint i = 0; i < 2; i++) {
+    pixels[i] = gst_video_overlay_rectangle_get_pixels_unscaled_raw (pair[i], get_flags (pair[i]));
+    gst_video_overlay_rectangle_get_render_rectangle (
+        pair[i], &areas[i].x, &areas[i].y, (guint *) &areas[i].w, (guint *) &areas[i].h);
+  }
+  return pixels[0] == pixels[1] && memcmp (&areas[0], &areas[1], sizeof areas[0]) == 0;
+}
+
+/* Each element upstream adds a meta, and some repeat in theirs what the earlier ones hold. It stops
+ * at a number that no card can show. */
+static void
+collect_rectangles (GstBuffer *buffer, GPtrArray *rectangles)
+{
+  gpointer state = NULL;
+
+  for (GstMeta *meta; (meta = gst_buffer_iterate_meta_filtered (
+                           buffer, &state, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE));) {
+    GstVideoOverlayComposition *composition = ((GstVideoOverlayCompositionMeta *) meta)->overlay;
+    const guint count = gst_video_overlay_composition_n_rectangles (composition);
+
+    for (guint i = 0; i < count && rectangles->len <= CX2341X_MAX_REGIONS; i++) {
+      GstVideoOverlayRectangle *rectangle =
+          gst_video_overlay_composition_get_rectangle (composition, i);
+
+      if (!g_ptr_array_find_with_equal_func (rectangles, rectangle, are_twins, NULL))
+        g_ptr_array_add (rectangles, rectangle);
+    }
+  }
+}
+
 gboolean
-gst_cx2341x_composition_show (GstCx2341xComposition *self, GstVideoOverlayComposition *composition,
+gst_cx2341x_composition_show (GstCx2341xComposition *self, GstBuffer *buffer,
     const GstCx2341xPlacement *placement, GError **error)
 {
-  const gboolean any = composition != NULL && placement->source.w > 0 && placement->source.h > 0;
-  const guint count = any ? gst_video_overlay_composition_n_rectangles (composition) : 0;
+  g_autoptr (GPtrArray) rectangles = g_ptr_array_new ();
+
+  if (buffer != NULL && placement->source.w > 0 && placement->source.h > 0)
+    collect_rectangles (buffer, rectangles);
+
+  const guint count = rectangles->len;
   gboolean shown = TRUE;
 
   while (self->slots->len < count) {
@@ -128,8 +176,7 @@ gst_cx2341x_composition_show (GstCx2341xComposition *self, GstVideoOverlayCompos
     Slot *slot = &g_array_index (self->slots, Slot, i);
 
     if (i < count && shown) {
-      shown = show_rectangle (
-          slot, gst_video_overlay_composition_get_rectangle (composition, i), placement, i, error);
+      shown = show_rectangle (slot, rectangles->pdata[i], placement, i, error);
     } else {
       gst_cx2341x_layer_hide (slot->layer);
     }

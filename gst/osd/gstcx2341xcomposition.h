@@ -26,7 +26,7 @@ GstCx2341xComposition *gst_cx2341x_composition_new (Cx2341xDevice *device);
 /* Takes the rectangles off the screen. */
 void gst_cx2341x_composition_free (GstCx2341xComposition *self);
 
-/* Replaces what is shown. With a NULL `composition` it clears, and `placement` may be NULL too.
- * Call it for every frame: a rectangle that has not changed costs nothing. */
-gboolean gst_cx2341x_composition_show (GstCx2341xComposition *self,
-    GstVideoOverlayComposition *composition, const GstCx2341xPlacement *placement, GError **error);
+/* Replaces what is shown by the buffer's metas. With a NULL `buffer` it clears, and `placement` may
+ * be NULL too. Call it for every frame: a rectangle that has not changed costs nothing. */
+gboolean gst_cx2341x_composition_show (GstCx2341xComposition *self, GstBuffer *buffer,
+    const GstCx2341xPlacement *placement, GError **error);

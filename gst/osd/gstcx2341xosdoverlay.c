@@ -92,14 +92,11 @@ draw (GstCx2341xOsdOverlay *self, GError **error)
   const GstCx2341xRegionPlace place = gst_cx2341x_region_props_place (&props, &self->info);
   const GstCx2341xLayerPicture picture = { self->buffer, &self->info, props.premultiplied,
     place.width, place.height };
-  const GstVideoOverlayCompositionMeta *meta =
-      gst_buffer_get_video_overlay_composition_meta (self->buffer);
   const gboolean is_new = self->buffer_is_new;
 
   self->buffer_is_new = FALSE;
   return gst_cx2341x_layer_show (self->layer, &picture, is_new, &place.layout, error) &&
-      gst_cx2341x_composition_show (
-          self->subtitles, meta != NULL ? meta->overlay : NULL, &place.subtitles, error);
+      gst_cx2341x_composition_show (self->subtitles, self->buffer, &place.subtitles, error);
 }
 
 /* A wait that is cancelled loses nothing: the picture is on its way. */

@@ -100,8 +100,6 @@ static gboolean
 show_overlays (GstCx2341xComposition *overlays, GstBuffer *buffer, const Cx2341xArea *crop,
     const Cx2341xArea *window, GError **error)
 {
-  const GstVideoOverlayCompositionMeta *meta =
-      gst_buffer_get_video_overlay_composition_meta (buffer);
   const GstCx2341xPlacement placement = {
     .source = { crop->x, crop->y, crop->width, crop->height },
     .window = { window->x, window->y, window->width, window->height },
@@ -109,7 +107,7 @@ show_overlays (GstCx2341xComposition *overlays, GstBuffer *buffer, const Cx2341x
     .alpha = G_MAXUINT8,
   };
 
-  return gst_cx2341x_composition_show (overlays, meta ? meta->overlay : NULL, &placement, error);
+  return gst_cx2341x_composition_show (overlays, buffer, &placement, error);
 }
 
 gboolean

@@ -47,6 +47,12 @@ test_fades_and_points (void)
   g_assert_cmpuint (((const guint8 *) g_bytes_get_data (first_item, NULL))[late], <, 90);
   g_assert_cmpuint (((const guint8 *) g_bytes_get_data (third_item, NULL))[late], >, 180);
 
+  /* The last row has its text. */
+  g_autoptr (GBytes) row =
+      test_decode_video ("tv.y4m", "crop=64:24:136:232,scale=1:1:flags=area", "gray");
+
+  g_assert_cmpuint (((const guint8 *) g_bytes_get_data (row, NULL))[late], >, levels[late] + 10);
+
   play ("jjx");
 
   g_autoptr (GBytes) gone = follow_point (320, 80);

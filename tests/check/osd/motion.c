@@ -90,7 +90,8 @@ test_video_does_not_stutter (void)
     FRAMES = 60
   };
 
-  test_make_clip (720, 576, "25", FRAMES, "-c:v mpeg2video -b:v 8M -c:a mp2 -aspect 4:3 -f vob film.mpg");
+  test_make_clip (
+      720, 576, "25", FRAMES, "-c:v mpeg2video -b:v 8M -c:a mp2 -aspect 4:3 -f vob film.mpg");
   g_autoptr (TestPipeline) animation = test_pipeline_new (
       "videotestsrc pattern=snow ! video/x-raw,format=BGRA,width=720,height=576,framerate=25/1 ! "
       "cx2341xosdoverlay sync=false global-alpha=20 "

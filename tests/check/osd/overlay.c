@@ -240,7 +240,8 @@ test_same_memory_new_offset (void)
   g_autoptr (Tv) tv = tv_new (TV_QUICK);
   g_autoptr (Overlay) overlay = overlay_new ("");
   g_autoptr (Picture) sheet = picture_new_solid (0xFF2080C0, 16, 32);
-  g_autoptr (GstCaps) caps = gst_caps_from_string ("video/x-raw,format=BGRA,width=16,height=16,framerate=0/1");
+  g_autoptr (GstCaps) caps =
+      gst_caps_from_string ("video/x-raw,format=BGRA,width=16,height=16,framerate=0/1");
 
   picture_fill (sheet, 0, 16, 16, 16, 0xFFC08020);
 

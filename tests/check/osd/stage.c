@@ -228,7 +228,8 @@ describe (GString *mixer, GString *sources, Overlay *const *overlays, guint coun
   g_string_append_printf (sources,
       " appsrc name=in%u format=time ! %s videoconvert dither=none ! video/x-raw,format=BGRA ! "
       "videocrop left=%d top=%d ! mix.sink_%u",
-      i, has_unused_byte (overlay->sample) ? "videoconvert ! video/x-raw,format=RGB !" : "", get_int (overlay, "pan-x"), get_int (overlay, "pan-y"), i);
+      i, has_unused_byte (overlay->sample) ? "videoconvert ! video/x-raw,format=RGB !" : "",
+      get_int (overlay, "pan-x"), get_int (overlay, "pan-y"), i);
 }
 
 guint32 *

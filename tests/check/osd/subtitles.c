@@ -2,6 +2,7 @@
 /* GstVideoOverlayComposition on the OSD, against the same elements blending into the picture. */
 #include "stage.h"
 
+#include <gst/app/app.h>
 #include <string.h>
 
 #define SCREEN_CAPS "width=720,height=480,framerate=30000/1001,pixel-aspect-ratio=8/9"
@@ -11,10 +12,28 @@
 /* In their own flat colour, so that all but the subtitles is known. */
 static const gchar *const text_line = GREY "video/x-raw,format=%s," SCREEN_CAPS " ! " TEXT;
 static const gchar *const dvb_line =
-    "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0 ! "
-    "video/x-raw,format=AYUV," SCREEN_CAPS " ! " TEXT " ! dvbsubenc ! queue ! dvb.text_sink "
+    "appsrc name=pages format=time caps=subpicture/x-dvb ! dvb.text_sink "
     "videotestsrc pattern=solid-color foreground-color=0xFF406080 is-live=true ! "
     "video/x-raw,format=%s," SCREEN_CAPS " ! dvbsuboverlay name=dvb";
+
+/* By ETSI EN 300 743: a yellow region of 200x40 pixels, which stays for 255 seconds. */
+static void
+send_dvb_page (GstElement *source)
+{
+  static const guint8 page[] = { 0x20, 0x00,
+    /* page: region 0 at (100, 400) */
+    0x0F, 0x10, 0, 1, 0, 8, 255, 0x08, 0, 0, 0, 100, 0x01, 0x90,
+    /* region: filled with entry 1 of table 0 */
+    0x0F, 0x11, 0, 1, 0, 10, 0, 0x08, 0, 200, 0, 40, 0x48, 0, 0, 0x10,
+    /* colour table */
+    0x0F, 0x12, 0, 1, 0, 8, 0, 0, 1, 0x41, 210, 146, 16, 0,
+    /* end of the set */
+    0x0F, 0x80, 0, 1, 0, 0, 0xFF };
+  GstBuffer *buffer = gst_buffer_new_memdup (page, sizeof page);
+
+  GST_BUFFER_PTS (buffer) = 0;
+  gst_app_src_push_buffer (GST_APP_SRC (source), buffer);
+}
 
 /* Keeps the buffers that come with a composition. */
 static GstPadProbeReturn
@@ -81,6 +100,8 @@ test_route (gconstpointer data)
       gst_element_get_static_pad (test_pipeline_get (pipeline, "sink"), "sink");
 
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, catch_composition, caught, NULL);
+  if (route->is_dvb)
+    send_dvb_page (test_pipeline_get (pipeline, "pages"));
   test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
 
   g_autoptr (GstBuffer) buffer =
@@ -96,7 +117,7 @@ test_route (gconstpointer data)
   guint solid = 0;
 
   for (gint i = 0; i < SCREEN_PIXELS; i++)
-    solid += plane[i] >> 24 > 200;
+    solid += plane[i] >> 24 == 255;
   g_assert_cmpuint (solid, >, 500);
 
   tv_look (tv);
@@ -156,6 +177,29 @@ test_rectangles_follow_region (void)
   tv_expect_pictures (tv, NULL, 0, 0);
 }
 
+/* As from two textoverlays in a row, of which the second repeats the first. */
+static void
+test_several_metas (void)
+{
+  g_autoptr (Tv) tv = tv_new_with_video (TV_QUICK);
+  g_autoptr (Overlay) overlay = overlay_new ("");
+  g_autoptr (Picture) clear = picture_new_solid (0, 100, 100);
+  g_autoptr (Picture) first = picture_new_solid (0x80FF0000, 10, 10);
+  g_autoptr (Picture) second = picture_new_solid (0x800000FF, 10, 10);
+  g_autoptr (GstVideoOverlayRectangle) red = new_rectangle (0x80FF0000, 0, 0, 10, 10);
+  g_autoptr (GstVideoOverlayRectangle) blue = new_rectangle (0x800000FF, 5, 0, 10, 10);
+  g_autoptr (GstVideoOverlayComposition) one = gst_video_overlay_composition_new (red);
+  g_autoptr (GstVideoOverlayComposition) both = gst_video_overlay_composition_copy (one);
+  GstSample *sample = sample_from_picture (clear);
+
+  gst_video_overlay_composition_add_rectangle (both, blue);
+  gst_buffer_add_video_overlay_composition_meta (gst_sample_get_buffer (sample), one);
+  gst_buffer_add_video_overlay_composition_meta (gst_sample_get_buffer (sample), both);
+  overlay_show (overlay, sample);
+  second->layout.x = 5;
+  tv_expect_pictures (tv, (Picture *[]){ first, second }, 2, 1);
+}
+
 static void
 hold_subtitle (G_GNUC_UNUSED Tv *tv, gint steps, G_GNUC_UNUSED gconstpointer data)
 {
@@ -181,6 +225,7 @@ main (int argc, char **argv)
     g_test_add_data_func (path, &routes[i], test_route);
   }
   g_test_add_func ("/subtitles/rectangles-follow-region", test_rectangles_follow_region);
+  g_test_add_func ("/subtitles/several-metas", test_several_metas);
   g_test_add_func ("/subtitles/same-subtitle-sends-nothing", test_same_subtitle_sends_nothing);
   return test_gst_run ();
 }
