@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define FIRST_ELEMENT "cx2341xenc"
+
 static gboolean
 is_ours (GType type)
 {
@@ -150,8 +152,8 @@ print_snapshot (GstElementFactory *factory, GObjectClass *object_class)
   }
 }
 
-static void
-print_row (GParamSpec *spec)
+static gchar *
+make_row (GParamSpec *spec)
 {
   g_autofree gchar *type = describe_type (spec);
   g_autofree gchar *initial = describe_default (spec);
@@ -163,8 +165,34 @@ print_row (GParamSpec *spec)
       g_string_append_printf (meaning, ": %s", choice->value_name);
   }
   g_string_replace (meaning, "|", "\\|", 0);
-  printf ("| `%s` | %s | %s | %s | %s |\n", spec->name, type, initial, describe_access (spec),
-      meaning->str);
+  return g_strdup_printf ("| `%s` | %s | %s | %s | %s |\n", spec->name, type, initial,
+      describe_access (spec), meaning->str);
+}
+
+/* Rows that FIRST_ELEMENT has too are only named. */
+static void
+print_properties (const gchar *element, const GPtrArray *specs)
+{
+  static GHashTable *first_rows;
+  const gboolean is_first = g_str_equal (element, FIRST_ELEMENT);
+  g_autoptr (GString) shared = g_string_new (NULL);
+
+  if (is_first)
+    first_rows = g_hash_table_new (g_str_hash, g_str_equal);
+  printf ("| Property | Type | Default | Set in | Meaning |\n|---|---|---|---|---|\n");
+  for (guint i = 0; i < specs->len; i++) {
+    GParamSpec *spec = specs->pdata[i];
+    g_autofree gchar *row = make_row (spec);
+
+    if (g_hash_table_contains (first_rows, row))
+      g_string_append_printf (shared, ", `%s`", spec->name);
+    else
+      fputs (row, stdout);
+    if (is_first)
+      g_hash_table_add (first_rows, g_steal_pointer (&row));
+  }
+  if (shared->len > 0)
+    printf ("\nAs in [" FIRST_ELEMENT "](#" FIRST_ELEMENT "):%s.\n", shared->str + 1);
 }
 
 static void
@@ -205,9 +233,7 @@ print_reference (GstElementFactory *factory, GObjectClass *object_class)
     printf ("%s`%s`", type == interfaces ? " that implements " : ", ", g_type_name (*type));
   printf (".\n\n");
   print_pads (factory);
-  printf ("| Property | Type | Default | Set in | Meaning |\n|---|---|---|---|---|\n");
-  for (guint i = 0; i < specs->len; i++)
-    print_row (specs->pdata[i]);
+  print_properties (GST_OBJECT_NAME (factory), specs);
   for (guint i = 0; i < signals->len; i++)
     printf ("\nSignal: `%s`\n", (const gchar *) signals->pdata[i]);
 }
@@ -215,7 +241,10 @@ print_reference (GstElementFactory *factory, GObjectClass *object_class)
 static gint
 compare_features (gconstpointer a, gconstpointer b)
 {
-  return strcmp (GST_OBJECT_NAME (a), GST_OBJECT_NAME (b));
+  const gint rank = g_str_equal (GST_OBJECT_NAME (b), FIRST_ELEMENT) -
+      g_str_equal (GST_OBJECT_NAME (a), FIRST_ELEMENT);
+
+  return rank != 0 ? rank : strcmp (GST_OBJECT_NAME (a), GST_OBJECT_NAME (b));
 }
 
 static const gchar introduction[] =
