@@ -208,3 +208,54 @@ judge_make_stream (gint frames, const gchar *options, const gchar *path)
 
   test_make_clip (160, 128, "25", frames, output);
 }
+
+void
+judge_make_clip (gint frames)
+{
+  test_make_clip (176, 128, "25", frames, "-c:v ffvhuff -c:a pcm_s16le clip.mkv");
+}
+
+void
+judge_save (GBytes *bytes, const gchar *path)
+{
+  g_assert_true (g_file_set_contents_full (path, g_bytes_get_data (bytes, NULL),
+      (gssize) g_bytes_get_size (bytes), G_FILE_SET_CONTENTS_NONE, 0644, NULL));
+}
+
+guint
+judge_count_holes (const gchar *path)
+{
+  g_autoptr (GArray) numbers = test_read_frame_numbers (path, NULL);
+  guint holes = 0;
+
+  g_assert_cmpuint (numbers->len, >, 1);
+  g_assert_cmpint (g_array_index (numbers, gint, 0), >=, 0);
+  for (guint i = 1; i < numbers->len; i++) {
+    const gint step = g_array_index (numbers, gint, i) - g_array_index (numbers, gint, i - 1);
+
+    g_assert_cmpint (step, >, 0);
+    holes += step > 1;
+  }
+  return holes;
+}
+
+guint
+judge_read_source (const gchar *path)
+{
+  /* Five cells, at the bottom left. */
+  g_autoptr (GBytes) cells =
+      test_decode_video (path, "crop=iw*5/16:ih/16:0:ih*15/16,scale=10:2:flags=area", "gray");
+  const guint8 *data = g_bytes_get_data (cells, NULL);
+  guint first = 0;
+
+  g_assert_cmpuint (g_bytes_get_size (cells), >, 0);
+  for (gsize at = 0; at < g_bytes_get_size (cells); at += 20) {
+    guint source = 0;
+
+    for (guint cell = 0; cell < 5; cell++)
+      source = source << 1 | (data[at + 2 * cell] + data[at + 2 * cell + 1] > 255);
+    first = at == 0 ? source : first;
+    g_assert_cmpuint (source, ==, first);
+  }
+  return first;
+}

@@ -44,3 +44,12 @@ guint judge_count_bytes (GBytes *bytes, const gchar *pattern, gsize size);
 
 /* A program stream from FFmpeg, small and quick to make, with the numbered clip's content. */
 void judge_make_stream (gint frames, const gchar *options, const gchar *path);
+
+/* A numbered clip, clip.mkv, of 176x128 at 25 frames a second. */
+void judge_make_clip (gint frames);
+void judge_save (GBytes *bytes, const gchar *path);
+/* Asserts that a numbered clip's frames only go forwards, and counts the places where some are
+ * missing. */
+guint judge_count_holes (const gchar *path);
+/* The number of the input or station that the virtual card's own signal shows in every frame. */
+guint judge_read_source (const gchar *path);

@@ -1,7 +1,15 @@
 capture_judge_dep = declare_dependency(
-  link_with: static_library('capture-judge', 'judge.c', dependencies: support_dep))
+  link_with: static_library('capture-judge', 'judge.c', 'take.c',
+    dependencies: [support_dep, gst_app_dep]),
+  dependencies: gst_app_dep)
 programs += {
+  'changes': {'dependencies': [capture_judge_dep, gst_controller_dep]},
   'clock': {'dependencies': internal_dep},
+  'delivery': {'dependencies': [capture_judge_dep, gst_video_dep]},
+  'faults': {'dependencies': capture_judge_dep},
+  'raw': {'dependencies': [capture_judge_dep, gst_audio_dep, gst_video_dep]},
+  'recording': {'dependencies': capture_judge_dep},
   'rules': {'dependencies': internal_dep},
+  'settings': {'dependencies': capture_judge_dep},
   'streams': {'dependencies': [internal_dep, capture_judge_dep]},
 }

@@ -91,8 +91,7 @@ convert_file (const gchar *from, const gchar *pattern, const CxTsProgram *progra
   g_autoptr (GBytes) input = test_read_file (from);
   g_autoptr (GBytes) output = convert (input, pattern, program, 70000);
 
-  g_assert_true (g_file_set_contents (
-      to, g_bytes_get_data (output, NULL), (gssize) g_bytes_get_size (output), NULL));
+  judge_save (output, to);
 }
 
 static const CxTsProgram usual_program = { 256, 257, 256, 4096, 1 };
@@ -182,15 +181,8 @@ static void
 assert_frames (const gchar *path, guint gaps, gint last)
 {
   g_autoptr (GArray) numbers = test_read_frame_numbers (path, NULL);
-  guint found = 0;
 
-  for (guint i = 1; i < numbers->len; i++) {
-    const gint step = g_array_index (numbers, gint, i) - g_array_index (numbers, gint, i - 1);
-
-    g_assert_cmpint (step, >, 0);
-    found += step > 1;
-  }
-  g_assert_cmpuint (found, ==, gaps);
+  g_assert_cmpuint (judge_count_holes (path), ==, gaps);
   g_assert_cmpint (g_array_index (numbers, gint, numbers->len - 1), ==, last);
 }
 

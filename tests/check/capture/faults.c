@@ -1,0 +1,244 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A card that misbehaves while it records. */
+#include "capture/take.h"
+
+#include <math.h>
+
+#define RAW_VIDEO "norm=pal max-duration=1600000000 ! video/x-raw,width=176,height=128"
+
+static void
+record_with (const gchar *source, const gchar *options, const gchar *rest, const gchar *path)
+{
+  g_autoptr (TestPipeline) pipeline = test_pipeline_new (
+      "%s " CARD ",stats=stats%s %s ! filesink location=%s", source, options, rest, path);
+
+  test_pipeline_play (pipeline);
+  g_assert_cmpuint (pipeline->warnings->len, ==, 0);
+}
+
+static void
+assert_unharmed (const gchar *source, const gchar *rest)
+{
+  static const struct {
+    const gchar *option;
+    gint count;
+  } faults[] = {
+    { ",fault=dma-error@0.5", 1 },
+    { ",fault=dma-error-irq@0.5", 1 },
+    { ",fault=dma-offset@0.5", 1 },
+    { ",fault=lost-irq@0.5", 1 },
+    { ",fault=lost-dma-irq@0.5", 1 },
+    { ",fault=dma-error@0.5+dma-offset@0.5+lost-irq@0.5+lost-dma-irq@0.5+dma-error-irq@0.5", 5 },
+  };
+
+  record_with (source, "", rest, "good");
+  for (guint i = 0; i < G_N_ELEMENTS (faults); i++) {
+    g_test_message ("%s", faults[i].option + 1);
+    record_with (source, faults[i].option, rest, "tried");
+    g_assert_cmpint (test_read_stat ("stats", "faults"), ==, faults[i].count);
+    judge_assert_same_file ("good", "tried");
+  }
+}
+
+static void
+test_transfers_mpeg (void)
+{
+  assert_unharmed ("cx2341xenc", SMALL " max-duration=1500000000");
+}
+
+static void
+test_transfers_video (void)
+{
+  assert_unharmed ("cx2341xvideosrc", RAW_VIDEO);
+}
+
+static void
+test_transfers_audio (void)
+{
+  assert_unharmed ("cx2341xaudiosrc", "max-duration=1500000000");
+}
+
+static void
+test_transfers_vbi (void)
+{
+  assert_unharmed ("cx2341xvbisrc", "norm=pal max-duration=1500000000");
+}
+
+/* Finishes a take that has one break coming, and returns the number of the buffer after it. */
+static guint
+finish_after_break (Take *take, const gchar *path)
+{
+  const guint first = take_pull_to_discont (take);
+
+  take_pull_for (take, 1.5);
+  take_finish (take, path);
+  g_assert_cmpuint (take_count_breaks (take), ==, 1);
+  g_assert_cmpuint (take_get_stat (take, "losses"), ==, 1);
+  g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_QOS), ==, 1);
+  g_assert_true (IS_KEY (take_get (take, first)));
+  g_assert_cmpfloat (take_get_gap (take, first), >, -0.001);
+  return first;
+}
+
+/* FFmpeg may complain of the picture that was cut short, and must show all the others. */
+static void
+assert_plays_across (const Take *take, const gchar *path)
+{
+  g_assert_cmpuint (judge_count_frames (path) + 1, >=, take_get_stat (take, "frames"));
+  judge_longest_step (path, "v");
+  judge_longest_step (path, "a");
+  if (g_str_has_suffix (path, ".ts"))
+    judge_ts (path, JUDGE_USUAL_PIDS);
+}
+
+typedef struct {
+  const gchar *speed;
+  const gchar *path;
+} Hang;
+
+static void
+test_hang (gconstpointer data)
+{
+  const Hang *hang = data;
+  const gboolean is_ts = g_str_has_suffix (hang->path, ".ts");
+  g_autoptr (Take) take =
+      take_new ("cx2341xenc device=virtual:speed=%s,fault=firmware-hang@1 " SMALL
+                " input=svideo1 aspect=16:9 audio-bitrate=256 stream-type=%s",
+          hang->speed, is_ts ? "ts" : "ps");
+  const guint first = finish_after_break (take, hang->path);
+
+  take_assert_warning (take, "firmware");
+  g_assert_cmpuint (take_get_stat (take, "restarts"), ==, 1);
+  assert_plays_across (take, hang->path);
+
+  const gchar *after = is_ts ? "after.ts" : "after.mpg";
+  take_save (take, first, take->samples->len, after);
+  test_assert_decodes_cleanly (after);
+  judge_assert_probe (after, "v", "stream=width,height,display_aspect_ratio", "176 128 16:9");
+  judge_assert_probe (after, "a", "stream=bit_rate", "256000");
+  g_assert_cmpuint (judge_read_source (after), !=, 0);
+
+  /* In real time, the file has the gap that the buffers have. */
+  if (g_str_equal (hang->speed, "1")) {
+    g_assert_cmpfloat (take_get_gap (take, first), >, 0.3);
+    g_assert_cmpfloat_with_epsilon (
+        judge_longest_step (hang->path, "v"), take_get_gap (take, first), 0.25);
+  }
+}
+
+static void
+test_hang_keeps_sync (void)
+{
+  judge_make_clip (500);
+  g_autoptr (Take) take =
+      take_new ("cx2341xenc " CARD ",input=clip.mkv,fault=firmware-hang@1.3 " SMALL);
+
+  finish_after_break (take, "a.mpg");
+  /* Laid out by its timestamps, as a player shows it. */
+  test_run (
+      "ffmpeg -nostdin -y -v quiet -i a.mpg -vf fps=25 -af aresample=async=1:min_hard_comp=0.01 "
+      "-c:v ffvhuff -c:a pcm_s16le played.mkv");
+  g_assert_cmpfloat (fabs (test_measure_av_offset ("played.mkv")), <, 0.04);
+}
+
+static void
+test_hang_raw (gconstpointer source)
+{
+  g_autoptr (Take) take = take_new ("%s " CARD ",fault=firmware-hang@0.5", (const gchar *) source);
+
+  finish_after_break (take, NULL);
+  take_assert_warning (take, "firmware");
+}
+
+static void
+assert_failed_after_data (Take *take, const gchar *cause)
+{
+  take_pull_all (take);
+  test_pipeline_poll (take->pipeline);
+  g_assert_cmpuint (take->pipeline->errors->len, ==, 1);
+  test_assert_contains (((const GError *) take->pipeline->errors->pdata[0])->message, cause);
+
+  g_autoptr (GBytes) all = take_join (take, 0, take->samples->len);
+  g_assert_cmpuint (g_bytes_get_size (all), ==, take_get_stat (take, "bytes"));
+  judge_save (all, "a.mpg");
+}
+
+static void
+test_repeated_hangs (void)
+{
+  g_autoptr (Take) take = take_new ("cx2341xenc " CARD ",fault=firmware-hang@1+firmware-hang@3+"
+                                    "firmware-hang@5+firmware-hang@7+firmware-hang@9+"
+                                    "firmware-hang@11 " SMALL " max-duration=30000000000");
+
+  assert_failed_after_data (take, "firmware");
+  g_assert_cmpuint (take_count_breaks (take), >, 0);
+  g_assert_cmpuint (take_count_breaks (take), ==, take_count_messages (take, GST_MESSAGE_WARNING));
+}
+
+static void
+test_no_signal (void)
+{
+  judge_make_clip (200);
+  g_autoptr (Take) take = take_new (
+      "cx2341xenc " CARD ",input=clip.mkv,fault=no-signal@1:3 " SMALL " max-duration=6000000000");
+
+  take_pull_all (take);
+  take_assert_warning (take, "signal was lost");
+  g_assert_cmpuint (take_count_breaks (take), ==, 0);
+  take_save (take, 0, take->samples->len, "a.mpg");
+  test_assert_decodes_cleanly ("a.mpg");
+
+  g_autoptr (GArray) numbers = test_read_frame_numbers ("a.mpg", NULL);
+  g_assert_cmpuint (numbers->len, ==, 150);
+  g_assert_cmpint (g_array_index (numbers, gint, 60), ==, -1);
+  g_assert_cmpint (g_array_index (numbers, gint, 149), ==, 149);
+}
+
+/* The card goes while two seconds wait for a blocked downstream. */
+static void
+test_unplug (void)
+{
+  g_autoptr (Take) take = take_new ("cx2341xenc device=virtual:speed=4,fault=unplug@2.5 " SMALL);
+
+  take_wait_for_stat (take, "frames", 50);
+  g_usleep (G_USEC_PER_SEC);
+  g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_ERROR), ==, 0);
+  assert_failed_after_data (take, "card");
+  take_assert_no_warning (take);
+  g_assert_cmpuint (judge_count_frames ("a.mpg"), >=, 50);
+}
+
+static void
+test_nonsense (gconstpointer kind)
+{
+  g_autoptr (Take) take = take_new ("cx2341xenc " CARD ",fault=%s@1 " SMALL, (const gchar *) kind);
+
+  finish_after_break (take, "a.mpg");
+  take_assert_warning (take, "missing");
+  assert_plays_across (take, "a.mpg");
+}
+
+int
+main (int argc, char **argv)
+{
+  static const Hang real_time = { "1", "a.ts" };
+  static const Hang full_speed = { "max", "a.mpg" };
+
+  test_gst_init (&argc, &argv);
+  g_test_add_func ("/transfers/mpeg", test_transfers_mpeg);
+  g_test_add_func ("/transfers/video", test_transfers_video);
+  g_test_add_func ("/transfers/audio", test_transfers_audio);
+  g_test_add_func ("/transfers/vbi", test_transfers_vbi);
+  g_test_add_data_func ("/hang/real-time", &real_time, test_hang);
+  g_test_add_data_func ("/hang/full-speed", &full_speed, test_hang);
+  g_test_add_func ("/hang/keeps-sync", test_hang_keeps_sync);
+  g_test_add_data_func ("/hang/video", "cx2341xvideosrc", test_hang_raw);
+  g_test_add_data_func ("/hang/audio", "cx2341xaudiosrc", test_hang_raw);
+  g_test_add_data_func ("/hang/vbi", "cx2341xvbisrc", test_hang_raw);
+  g_test_add_func ("/hang/repeated", test_repeated_hangs);
+  g_test_add_func ("/no-signal", test_no_signal);
+  g_test_add_func ("/unplug", test_unplug);
+  g_test_add_data_func ("/nonsense/offset", "bad-offset", test_nonsense);
+  g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
+  return test_gst_run ();
+}
