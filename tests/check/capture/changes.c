@@ -312,6 +312,8 @@ main (int argc, char **argv)
   static const Switch channel = { "speed=max", "channel", "E10", "a.ts", 3500, 4500 };
   static const Switch input = { "board=pvr150", "input", "svideo1", "a.mpg", 3500, 1500 };
 
+  /* Presets that a test saves stay in its scratch folder. */
+  g_setenv ("XDG_DATA_HOME", "data", TRUE);
   test_gst_init (&argc, &argv);
   g_test_add_func ("/settings/live", test_live);
   g_test_add_data_func ("/settings/restart/ps", "a.mpg", test_restart);

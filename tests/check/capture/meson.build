@@ -11,5 +11,6 @@ programs += {
   'recording': {'dependencies': capture_judge_dep},
   'rules': {'dependencies': internal_dep},
   'settings': {'dependencies': capture_judge_dep},
-  'streams': {'dependencies': [internal_dep, capture_judge_dep]},
+  'round-trip': {'sources': files('convert.c'), 'dependencies': internal_dep},
+  'streams': {'sources': files('convert.c'), 'dependencies': [internal_dep, capture_judge_dep]},
 }

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "capture/convert.h"
+
+#include <string.h>
+
+typedef struct {
+  CxSplicer *splicer;
+  CxTsWriter *ts;
+  GByteArray *out;
+  const gchar *pattern;
+  guint gop;
+} Run;
+
+static guint8 *
+append (gpointer user_data, gsize size)
+{
+  GByteArray *out = ((Run *) user_data)->out;
+
+  g_byte_array_set_size (out, out->len + size);
+  return out->data + out->len - size;
+}
+
+static void
+ignore_mark (G_GNUC_UNUSED gpointer user_data, G_GNUC_UNUSED const CxVideoMark *mark)
+{
+}
+
+static void
+ignore_picture (
+    G_GNUC_UNUSED gpointer user_data, G_GNUC_UNUSED gint64 dts, G_GNUC_UNUSED gint64 pts)
+{
+}
+
+static gboolean
+keep_gop (gpointer user_data)
+{
+  Run *run = user_data;
+  const gchar letter = run->pattern[run->gop];
+
+  run->gop += run->pattern[run->gop + 1] != '\0';
+  if (letter == 'j')
+    cx_splicer_join (run->splicer, 0);
+  return letter != 'd';
+}
+
+static void
+write_pack (gpointer user_data, const CxPack *pack)
+{
+  Run *run = user_data;
+
+  if (run->ts)
+    cx_ts_writer_write (run->ts, pack);
+  else
+    memcpy (append (run, pack->size), pack->data, pack->size);
+}
+
+GBytes *
+convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece)
+{
+  static const CxSplicerClient client = { ignore_picture, keep_gop, write_pack };
+  static const CxTsOutput output = { append, ignore_mark };
+  Run run = { .out = g_byte_array_new (), .pattern = pattern };
+  gsize size = 0;
+  const guint8 *data = g_bytes_get_data (input, &size);
+
+  run.splicer = cx_splicer_new (&client, &run);
+  run.ts = program ? cx_ts_writer_new (program, &output, &run) : NULL;
+  for (gsize at = 0, step = 0; at < size; at += step) {
+    step = g_test_rand_int_range (1, piece + 1);
+    step = MIN (step, size - at);
+    g_autofree guint8 *copy = g_memdup2 (data + at, step);
+    cx_splicer_feed (run.splicer, copy, step);
+  }
+  cx_splicer_end (run.splicer);
+  if (run.ts) {
+    cx_ts_writer_flush (run.ts);
+    cx_ts_writer_free (run.ts);
+  }
+  cx_splicer_free (run.splicer);
+  return g_byte_array_free_to_bytes (run.out);
+}
