@@ -8,3 +8,7 @@ benchmark('overlay', executable('bench-overlay', 'overlay.c', measure_source,
 
 benchmark('scale', find_program('scale'), env: test_env, depends: [plugin, virtual_module],
   verbose: true, timeout: 600)
+
+benchmark('transport', executable('bench-transport', 'transport.c', measure_source,
+  dependencies: support_dep), env: test_env, depends: [plugin, virtual_module], verbose: true,
+  timeout: 600)
