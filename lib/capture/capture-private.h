@@ -67,6 +67,7 @@ struct Cx2341xCapture {
   guint64 stats[CX_STAT_COUNT];
 
   gboolean started; /* both */
+  gboolean starved; /* the reader has found the queue empty */
   gboolean finishing;
   gboolean ended;
   GError *error;
@@ -128,8 +129,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (CxPlan, cx_plan_clear)
 extern const CxCaptureSink cx_feed_sink;
 /* Whether the card stands still, or is about to, because every capture is paused. */
 gboolean cx_hub_is_halted (const CxHub *self);
-/* Whether a card that waits for the host has got far enough ahead, in `percent` of the most. */
-gboolean cx_capture_is_ahead (Cx2341xCapture *self, guint percent);
+/* Whether a card that has been waiting for room should now be told to go on. */
+gboolean cx_hub_end_stalls (CxHub *self);
 /* The stream breaks off, and will go on afresh. */
 void cx_feed_break (CxFeed *self, Cx2341xGap gap);
 

@@ -72,6 +72,7 @@ cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival)
   self->stats[CX2341X_STAT_BYTES] += p->size;
   self->stats[CX2341X_STAT_WAITING_BYTES] += p->size + sizeof *packet; /* it may be empty */
   g_queue_push_tail (&self->packets, packet);
+  self->starved = FALSE;
   g_cond_broadcast (&self->changed);
 }
 
@@ -396,9 +397,8 @@ pop_packet (Cx2341xCapture *self, gboolean *ended)
   CxPacket *packet = g_queue_pop_head (&self->packets);
   if (packet)
     self->stats[CX2341X_STAT_WAITING_BYTES] -= packet->public.size + sizeof *packet;
-  const gboolean has_room = self->feed->stalled && !cx_capture_is_ahead (self, 50);
-  if (has_room)
-    self->feed->stalled = FALSE;
+  self->starved = packet == NULL;
+  const gboolean has_room = cx_hub_end_stalls (hub);
   *ended = self->ended;
   g_mutex_unlock (&hub->lock);
 

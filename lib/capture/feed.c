@@ -10,6 +10,9 @@
  * size or these, and in time. Short enough that the reader's actions soon show. */
 #define MPEG_HEAD_START (2 << 20)
 #define HEAD_START CX_SECOND
+/* The same while another stream's reader has nothing. A muxer may be holding this stream up until
+ * an encoder with a long look-ahead has had enough of that one. */
+#define LONG_HEAD_START (10 * CX_SECOND)
 
 static gboolean
 any_capture_runs (const CxHub *self)
@@ -30,50 +33,25 @@ cx_hub_is_halted (const CxHub *self)
       (self->backend->info.capabilities & (CX2341X_CAN_PAUSE_CAPTURE | CX2341X_CAN_WAIT));
 }
 
-gboolean
-cx_capture_is_ahead (Cx2341xCapture *self, guint percent)
+static gboolean
+is_ahead (Cx2341xCapture *self, guint64 bytes, gint64 time)
 {
   const Cx2341xPacket *oldest = g_queue_peek_head (&self->packets);
-  const guint64 most = MIN (self->buffer_size / 2, self->recorder ? MPEG_HEAD_START : G_MAXSIZE);
 
   return oldest &&
-      (self->stats[CX2341X_STAT_WAITING_BYTES] > most * percent / 100 ||
-          self->last_time - oldest->time > HEAD_START * percent / 100);
+      (self->stats[CX2341X_STAT_WAITING_BYTES] > bytes || self->last_time - oldest->time > time);
 }
 
-/* Whether the card has to go on, whoever is full: a restart waits for the end of the GOP, and a
- * muxer that holds up one stream may be waiting for the first of another. */
 static gboolean
-someone_needs_data (const CxHub *self)
+someone_is_starved (const CxHub *self)
 {
   for (guint i = 0; i < CX_STREAM_COUNT; i++) {
     const Cx2341xCapture *capture = self->feeds[i].capture;
 
-    if (!cx_capture_is_active (capture))
-      continue;
-    if (self->cutting ? capture->recorder && !cx_recorder_is_idle (capture->recorder)
-                      : capture->paused_at == 0 && capture->last_end == 0)
+    if (cx_capture_is_active (capture) && capture->paused_at == 0 && capture->starved)
       return TRUE;
   }
   return FALSE;
-}
-
-static gboolean
-has_room (gpointer user_data, G_GNUC_UNUSED gsize size)
-{
-  CxFeed *self = user_data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
-  Cx2341xCapture *capture = cx_capture_is_active (self->capture) ? self->capture : NULL;
-
-  if (someone_needs_data (self->hub)) {
-    self->stalled = capture &&
-        capture->stats[CX2341X_STAT_WAITING_BYTES] >
-            (guint64) capture->buffer_size + CX_GOP_ALLOWANCE;
-  } else {
-    self->stalled = self->hub->cutting || !any_capture_runs (self->hub) ||
-        (capture && capture->paused_at == 0 && cx_capture_is_ahead (capture, 100));
-  }
-  return !self->stalled;
 }
 
 static CxRecorder *
@@ -82,6 +60,53 @@ get_recorder (const CxHub *hub)
   const Cx2341xCapture *capture = hub->feeds[CX_STREAM_MPEG].capture;
 
   return cx_capture_is_active (capture) ? capture->recorder : NULL;
+}
+
+/* `divisor` shortens the usual head start. */
+static gboolean
+must_wait (const CxFeed *self, guint divisor)
+{
+  const CxHub *hub = self->hub;
+  Cx2341xCapture *capture = self->capture;
+
+  /* A restart needs the end of the GOP, whoever is full, and nothing after that. */
+  if (hub->cutting)
+    return !get_recorder (hub) || cx_recorder_is_idle (get_recorder (hub));
+  if (!any_capture_runs (hub))
+    return TRUE;
+  if (!cx_capture_is_active (capture) || capture->paused_at != 0)
+    return FALSE;
+  if (someone_is_starved (hub))
+    return is_ahead (capture, (guint64) capture->buffer_size + CX_GOP_ALLOWANCE, LONG_HEAD_START);
+
+  const gsize most =
+      MIN (capture->buffer_size / 2, capture->recorder ? MPEG_HEAD_START : G_MAXSIZE);
+  return is_ahead (capture, most / divisor, HEAD_START / divisor);
+}
+
+gboolean
+cx_hub_end_stalls (CxHub *self)
+{
+  gboolean ended = FALSE;
+
+  /* Going on at the very limit would wake the card for every packet. */
+  for (CxFeed *feed = self->feeds; feed < self->feeds + CX_STREAM_COUNT; feed++) {
+    if (feed->stalled && !must_wait (feed, 2)) {
+      feed->stalled = FALSE;
+      ended = TRUE;
+    }
+  }
+  return ended;
+}
+
+static gboolean
+has_room (gpointer user_data, G_GNUC_UNUSED gsize size)
+{
+  CxFeed *self = user_data;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
+
+  self->stalled = must_wait (self, 1);
+  return !self->stalled;
 }
 
 void
