@@ -261,16 +261,6 @@ test_blocked (void)
   judge_assert_same_file ("heavy.mpg", "out.mpg");
 }
 
-static GstMessage *
-find_message (const Take *take, GstMessageType type)
-{
-  for (guint i = 0; i < take->pipeline->messages->len; i++) {
-    if (GST_MESSAGE_TYPE (take->pipeline->messages->pdata[i]) == type)
-      return take->pipeline->messages->pdata[i];
-  }
-  g_assert_not_reached ();
-}
-
 static void
 test_overflow (gconstpointer path)
 {
@@ -295,7 +285,7 @@ test_overflow (gconstpointer path)
 
   guint64 lost = 0;
   g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_QOS), ==, 1);
-  gst_message_parse_qos (find_message (take, GST_MESSAGE_QOS), NULL, NULL, NULL, NULL, &lost);
+  gst_message_parse_qos (take_await (take, GST_MESSAGE_QOS), NULL, NULL, NULL, NULL, &lost);
   g_assert_cmpuint (lost, ==, take_get_stat (take, "lost-time"));
   g_assert_cmpuint (lost, >, SECONDS (0.3));
 

@@ -218,8 +218,8 @@ judge_make_clip (gint frames)
 void
 judge_save (GBytes *bytes, const gchar *path)
 {
-  g_assert_true (g_file_set_contents_full (path, g_bytes_get_data (bytes, NULL),
-      (gssize) g_bytes_get_size (bytes), G_FILE_SET_CONTENTS_NONE, 0644, NULL));
+  g_assert_true (g_file_set_contents (
+      path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), NULL));
 }
 
 guint

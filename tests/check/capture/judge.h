@@ -6,6 +6,10 @@
 
 #define TS_SIZE 188
 
+/* What the virtual card's signal says in its captions, and on teletext pages 100 and 101. */
+#define JUDGE_FIRST_FIELD_TEXT "HELLO FROM CX2341X"
+#define JUDGE_SECOND_FIELD_TEXT "SECOND FIELD"
+
 typedef struct {
   guint video_pid;
   guint audio_pid;

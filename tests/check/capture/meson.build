@@ -8,9 +8,11 @@ programs += {
   'delivery': {'dependencies': [capture_judge_dep, gst_video_dep]},
   'faults': {'dependencies': capture_judge_dep},
   'raw': {'dependencies': [capture_judge_dep, gst_audio_dep, gst_video_dep]},
+  'recipes': {'dependencies': capture_judge_dep},
   'recording': {'dependencies': capture_judge_dep},
   'rules': {'dependencies': internal_dep},
   'settings': {'dependencies': capture_judge_dep},
   'round-trip': {'sources': files('convert.c'), 'dependencies': internal_dep},
   'streams': {'sources': files('convert.c'), 'dependencies': [internal_dep, capture_judge_dep]},
+  'vbi': {'dependencies': [capture_judge_dep, dependency('zvbi-0.2')]},
 }

@@ -306,9 +306,7 @@ test_beside_mpeg (void)
   g_signal_connect (
       test_pipeline_get (take->pipeline, "mpeg"), "handoff", G_CALLBACK (note_time), gops);
   take_pull_all (take);
-  gst_element_get_state (take->pipeline->pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
-  if (take_count_messages (take, GST_MESSAGE_EOS) == 0)
-    test_pipeline_wait (take->pipeline, GST_MESSAGE_EOS);
+  take_await (take, GST_MESSAGE_EOS);
   test_pipeline_set_state (take->pipeline, GST_STATE_NULL);
   save_small_frames (take, "a.nut");
 

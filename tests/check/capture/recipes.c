@@ -129,7 +129,7 @@ test_teletext (void)
   run_until ("[ -s out ]");
 
   g_autofree gchar *page = test_read_text ("out");
-  test_assert_contains (page, TELETEXT_TEXT);
+  test_assert_contains (page, JUDGE_FIRST_FIELD_TEXT);
 }
 
 int

@@ -229,9 +229,7 @@ test_eos (void)
   take_save (take, 0, take->samples->len, "a.mpg");
   g_assert_cmpuint (assert_ends_well ("a.mpg", 15), ==, take_get_stat (take, "frames"));
 
-  g_autoptr (GstEvent) seen =
-      gst_pad_get_sticky_event (take->source->srcpads->data, GST_EVENT_EOS, 0);
-  g_assert_cmpuint (gst_event_get_seqnum (seen), ==, seqnum);
+  g_assert_cmpuint (gst_message_get_seqnum (take_await (take, GST_MESSAGE_EOS)), ==, seqnum);
 }
 
 static void

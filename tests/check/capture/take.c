@@ -36,13 +36,15 @@ take_pull (Take *self)
   if (GST_STATE (self->pipeline->pipeline) != GST_STATE_PLAYING)
     test_pipeline_set_state (self->pipeline, GST_STATE_PLAYING);
 
-  GstSample *sample = gst_app_sink_try_pull_sample (sink, TEST_DEADLINE_SECONDS * GST_SECOND);
+  g_autoptr (GstSample) sample =
+      gst_app_sink_try_pull_sample (sink, TEST_DEADLINE_SECONDS * GST_SECOND);
   test_pipeline_poll (self->pipeline);
   if (!sample) {
     g_assert_true (gst_app_sink_is_eos (sink));
     return NULL;
   }
-  g_ptr_array_add (self->samples, sample);
+  /* appsink writes to its last sample at a flush. */
+  g_ptr_array_add (self->samples, gst_sample_copy (sample));
   return gst_sample_get_buffer (sample);
 }
 
@@ -192,6 +194,18 @@ take_count_messages (const Take *self, GstMessageType type)
   for (guint i = 0; i < messages->len; i++)
     count += GST_MESSAGE_TYPE (messages->pdata[i]) == type;
   return count;
+}
+
+GstMessage *
+take_await (Take *self, GstMessageType type)
+{
+  const GPtrArray *messages = self->pipeline->messages;
+
+  for (guint i = 0; i < messages->len; i++) {
+    if (GST_MESSAGE_TYPE (messages->pdata[i]) == type)
+      return messages->pdata[i];
+  }
+  return test_pipeline_wait (self->pipeline, type);
 }
 
 void

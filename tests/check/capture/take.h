@@ -52,6 +52,8 @@ guint64 take_get_stat (const Take *self, const gchar *name);
 void take_wait_for_stat (Take *self, const gchar *name, guint64 least);
 gint take_get_int (const Take *self, const gchar *property);
 guint take_count_messages (const Take *self, GstMessageType type);
+/* The first message of that type, borrowed, whether it has been posted yet or not. */
+GstMessage *take_await (Take *self, GstMessageType type);
 /* Exactly one warning has been posted, and it says this. */
 void take_assert_warning (const Take *self, const gchar *part);
 void take_assert_no_warning (const Take *self);
