@@ -33,7 +33,8 @@ typedef struct {
   gboolean running;        /* both */
   gboolean stalled;        /* the card is waiting for room */
   CxStreamClock clock;
-  gint64 count; /* frames or samples, where the driver gives no timestamps */
+  gint64 next_pts; /* raw streams: where the last chunk ended */
+  gint64 count;    /* frames or samples, where the driver gives no timestamps */
 } CxFeed;
 
 struct CxHub {

@@ -316,11 +316,13 @@ static void
 watch_signal (Cx2341xCapture *self)
 {
   g_mutex_lock (&self->hub->lock);
-  const gint64 timeout = self->finishing || !cx_capture_is_active (self) ? 0 : self->signal_timeout;
+  const gboolean active = cx_capture_is_active (self) && !self->finishing;
+  const gint64 timeout = self->signal_timeout;
   const gint64 now = self->hub->clock.free_running ? self->last_time : now_unlocked (self);
   g_mutex_unlock (&self->hub->lock);
 
-  if (timeout == 0 || now < self->next_signal_check)
+  /* A card that waits for the reader can race through a drop-out while the watcher sleeps. */
+  if (!active || (timeout == 0 && !self->hub->clock.free_running) || now < self->next_signal_check)
     return;
   self->next_signal_check = now + SIGNAL_CHECK_INTERVAL;
   if (has_signal (self)) {
@@ -329,7 +331,7 @@ watch_signal (Cx2341xCapture *self)
   } else if (self->signal_seen) {
     if (self->signal_lost_at == NEVER)
       self->signal_lost_at = now;
-    if (now - self->signal_lost_at >= timeout)
+    if (timeout > 0 && now - self->signal_lost_at >= timeout)
       cx2341x_capture_finish (self);
   }
 }

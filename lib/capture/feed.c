@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define SAMPLE_PAIR_SIZE 4
+#define PTS_TOLERANCE (CX_PTS_HZ / 200)
 /* How far a card that waits for the host may get ahead of the reader: in bytes, by half the buffer
  * size or these, and in time. Short enough that the reader's actions soon show. */
 #define MPEG_HEAD_START (2 << 20)
@@ -144,8 +145,8 @@ time_chunk (CxFeed *self, const CxChunk *chunk, gint64 units, gint64 arrival, gi
   *duration = units * scale * CX_SECOND / rate;
   self->count += units;
   self->clock.alone = chunk->pts == CX_NO_PTS;
-  return cx_stream_clock_observe (
-      &self->clock, &self->hub->clock, pts, pts + cx_pts_from_ns (*duration), arrival);
+  self->next_pts = pts + cx_pts_from_ns (*duration);
+  return cx_stream_clock_observe (&self->clock, &self->hub->clock, pts, self->next_pts, arrival);
 }
 
 static CxPacket *
@@ -221,6 +222,14 @@ take_raw_chunk (CxFeed *self, const CxChunk *chunk, gint64 arrival)
     cx_capture_end (capture, NULL);
 }
 
+/* A driver that had to pass over nonsense cannot tell whether it stood for any data. */
+static gboolean
+follows_on (const CxFeed *self, const CxChunk *chunk)
+{
+  return self->stream != CX_STREAM_MPEG && chunk->pts != CX_NO_PTS &&
+      ABS (cx_pts_diff (chunk->pts, self->next_pts)) < PTS_TOLERANCE;
+}
+
 static void
 take_chunk (gpointer user_data, const CxChunk *chunk)
 {
@@ -228,7 +237,7 @@ take_chunk (gpointer user_data, const CxChunk *chunk)
   const gint64 arrival = cx_host_time ();
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
-  if (chunk->restarted || chunk->after_loss)
+  if (chunk->restarted || (chunk->after_loss && !follows_on (self, chunk)))
     cx_feed_break (self, chunk->restarted ? CX2341X_GAP_FAULT : CX2341X_GAP_LOSS);
   if (self->stream != CX_STREAM_MPEG)
     take_raw_chunk (self, chunk, arrival);

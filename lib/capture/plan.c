@@ -45,13 +45,21 @@ merge_requests (const CxHub *hub)
   return request;
 }
 
+/* Of two captures that disagree, only the raw one is refused, and so only once it starts. */
+static gboolean
+has_started (const CxHub *hub, CxStream stream)
+{
+  return hub->feeds[stream].capture && hub->feeds[stream].capture->started;
+}
+
 static gboolean
 check_wishes (const CxHub *hub, const Cx2341xSettings *settings, GError **error)
 {
   gint value;
 
   for (guint i = 0; i < G_N_ELEMENTS (wishes) && hub->feeds[CX_STREAM_MPEG].capture; i++) {
-    if (get_wish (hub, i, &value) && value != settings->values[wishes[i].setting]) {
+    if (has_started (hub, wishes[i].stream) && get_wish (hub, i, &value) &&
+        value != settings->values[wishes[i].setting]) {
       const gchar *name = cx_setting_rows[wishes[i].setting].info.name;
 
       g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_INVALID,
@@ -61,7 +69,7 @@ check_wishes (const CxHub *hub, const Cx2341xSettings *settings, GError **error)
       return FALSE;
     }
   }
-  if (hub->feeds[CX_STREAM_YUV].capture &&
+  if (has_started (hub, CX_STREAM_YUV) &&
       (cx_settings_is_mpeg1 (settings) ||
           settings->values[CX2341X_SETTING_HEIGHT] % RAW_HEIGHT_STEP != 0)) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_INVALID,
@@ -80,7 +88,7 @@ choose_vbi (CxPlan *plan, const CxHub *hub, GError **error)
   const gboolean embedded =
       hub->feeds[CX_STREAM_MPEG].capture && plan->settings->values[CX2341X_SETTING_EMBED_VBI];
 
-  if (vbi)
+  if (vbi && (vbi->started || !embedded))
     plan->sliced_vbi = vbi->kind == CX2341X_CAPTURE_SLICED_VBI;
   else
     plan->sliced_vbi = embedded || (hub->settings && hub->sliced_vbi);

@@ -2,7 +2,6 @@
 /* From the card's MPEG bytes to packets: decides which GOPs to keep, writes them as a program or
  * transport stream, embeds VBI, and gives each packet its time and its part of the index. */
 #include "capture/capture-private.h"
-#include "mpeg/pack-reader.h"
 #include "mpeg/ts-writer.h"
 #include "vbi/ivtv-packet.h"
 
@@ -35,9 +34,10 @@ struct CxRecorder {
   gint64 dts;
   gint64 time;
   gint64 highest_pts;
-  gint64 resumed_dts;
-  gint64 recorded;  /* ticks */
-  gint64 kept_time; /* of the last picture kept */
+  gint64 vbi_from;     /* lines before this belong to no picture that is kept */
+  gint64 gop_vbi_from; /* the same, should the output resume with the current picture */
+  gint64 recorded;     /* ticks */
+  gint64 kept_time;    /* of the last picture kept */
   gint most_skipped;
   gboolean needs_join;
   gboolean overflowed; /* which is why the output is stopping */
@@ -81,8 +81,8 @@ open_packet (CxRecorder *self)
 {
   if (!self->packet) {
     /* Whatever is appended first is sure to fit. */
-    self->packet =
-        cx_packet_new (self->capture->pool, CX_MAX_PACK_SIZE, self->capture->hub->settings);
+    self->packet = cx_packet_new (
+        self->capture->pool, CX_MAX_LEAD_SIZE + CX_MAX_PACK_SIZE, self->capture->hub->settings);
     self->packet->public.time = self->leading_in ? self->time : self->capture->last_time;
   }
   return self->packet;
@@ -161,12 +161,12 @@ embed_vbi (CxRecorder *self, const CxPack *pack)
 
     if (ahead > 0 && ahead < CX_LONGEST_STEP)
       break;
-    if (ABS (ahead) < CX_LONGEST_STEP && cx_pts_diff (pts, self->resumed_dts) >= 0) {
+    if (ABS (ahead) < CX_LONGEST_STEP && cx_pts_diff (pts, self->vbi_from) >= 0) {
       const gsize size = cx_vbi_write_pack (frame->lines, frame->count, pack->scr + 1,
           pack->mux_rate, pts + cx_splicer_get_shift (self->splicer), bytes);
 
       memcpy (append (self, size), bytes, size);
-      self->resumed_dts = pts;
+      self->vbi_from = pts;
     }
     g_free (g_queue_pop_head (&self->vbi));
   }
@@ -237,8 +237,10 @@ on_picture (gpointer user_data, gint64 dts, gint64 pts)
     if (follows)
       look_for_hole (self, step);
   }
+  /* Lines that are timed by their arrival may be a little early. */
+  self->gop_vbi_from = dts + MIN (cx_pts_diff (pts, dts), frame) - frame / 2;
   if (!follows)
-    self->resumed_dts = dts;
+    self->vbi_from = self->gop_vbi_from;
   if (!follows || cx_pts_diff (pts, self->highest_pts) > 0)
     self->highest_pts = pts;
   self->dts = dts;
@@ -313,7 +315,7 @@ should_resume (CxRecorder *self)
   }
   self->needs_join = FALSE;
   self->leading_in = TRUE;
-  self->resumed_dts = self->dts;
+  self->vbi_from = self->gop_vbi_from;
   return TRUE;
 }
 

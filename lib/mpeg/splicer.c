@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "mpeg/splicer.h"
 
-#include "mpeg/pack-reader.h"
-
 #include <string.h>
 
 #define USUAL_FRAME_TICKS 3600
@@ -40,6 +38,8 @@ struct CxSplicer {
   gint64 scr;
   guint32 mux_rate;
   gboolean mpeg1;
+  gsize lead_size; /* of a pack at the start of `bytes` that waits for the next one */
+  gsize lead_headers_size;
   guint8 *bytes;
   GArray *parts;
   GArray *marks;
@@ -251,10 +251,10 @@ splice_packet (CxSplicer *self, guint8 *data, CxPsUnit unit)
 }
 
 static void
-hand_out (CxSplicer *self, gsize size, gsize headers_size)
+hand_out (CxSplicer *self, const guint8 *data, gsize size, gsize headers_size)
 {
   const CxPack pack = {
-    .data = self->bytes,
+    .data = data,
     .size = size,
     .headers_size = headers_size,
     .scr = cx_scr_wrap (self->scr + self->shift * CX_SCR_PER_PTS),
@@ -264,47 +264,84 @@ hand_out (CxSplicer *self, gsize size, gsize headers_size)
     .marks = (const CxVideoMark *) self->marks->data,
   };
 
-  if (pack.part_count > 0) {
+  if (pack.part_count > 0)
     self->last_scr = pack.scr;
-    self->last_size = size;
-  }
   self->client->pack (self->user_data, &pack);
+}
+
+static void
+shift_pack_header (const CxSplicer *self, guint8 *data, gsize size)
+{
+  CxPsUnit unit;
+
+  if (self->shift != 0 && cx_ps_parse (data, size, &unit) == CX_PARSE_OK &&
+      unit.code == CX_CODE_PACK)
+    cx_ps_shift_times (data, &unit, self->shift);
+}
+
+/* Hands out what is kept of the waiting pack and of the `size` bytes after it. */
+static void
+release (CxSplicer *self, gsize size, gsize headers_size)
+{
+  const gsize lead = self->video_open ? self->lead_size : 0;
+  guint8 *pack = self->bytes + self->lead_size;
+
+  self->lead_size = 0;
+  if (lead + size == 0)
+    return;
+  shift_pack_header (self, pack - lead, lead);
+  shift_pack_header (self, pack, size);
+  hand_out (self, pack - lead, lead + size, lead > 0 ? self->lead_headers_size : headers_size);
+}
+
+static void
+begin_pack (CxSplicer *self)
+{
+  g_array_set_size (self->parts, 0);
+  g_array_set_size (self->marks, 0);
 }
 
 static void
 splice_pack (gpointer user_data, const guint8 *data, gsize size)
 {
   CxSplicer *self = user_data;
-  guint8 *bytes = memcpy (self->bytes, data, size);
+  guint8 *bytes = memcpy (self->bytes + self->lead_size, data, size);
   gboolean kept = self->video_open;
+  gboolean has_system_header = FALSE;
+  gboolean has_content = FALSE;
   gsize headers_size = 0;
-  CxPsUnit header = { 0 };
   CxPsUnit unit;
 
-  g_array_set_size (self->parts, 0);
-  g_array_set_size (self->marks, 0);
+  begin_pack (self);
   for (gsize at = 0; cx_ps_next_unit (bytes, size, &at, &unit); at += unit.size) {
     if (unit.code == CX_CODE_PACK && at == 0) {
-      header = unit;
       self->scr = unit.scr;
       self->mux_rate = unit.mux_rate;
       self->mpeg1 = unit.mpeg1;
       headers_size = unit.size;
     } else if (unit.code == CX_CODE_SYSTEM_HEADER && at == headers_size) {
       headers_size += unit.size;
-    } else if (unit.code > CX_CODE_PACK) {
+      has_system_header = TRUE;
+    } else if (unit.code > CX_CODE_PACK && unit.code != CX_CODE_PRIVATE_2) {
+      has_content = TRUE;
       kept |= splice_packet (self, bytes + at, unit);
     }
   }
-
   if (!self->video_open &&
       ABS (cx_pts_diff (self->scr / CX_SCR_PER_PTS, self->audio_edge)) > AUDIO_PATIENCE)
     self->audio_open = FALSE;
-  if (!kept)
+
+  /* A DVD's navigation pack shares the fate of the GOP after it. */
+  if (has_system_header && !has_content && size <= CX_MAX_LEAD_SIZE) {
+    release (self, 0, 0);
+    memcpy (self->bytes, data, size);
+    self->lead_size = size;
+    self->lead_headers_size = headers_size;
     return;
-  if (self->shift != 0 && header.code == CX_CODE_PACK)
-    cx_ps_shift_times (bytes, &header, self->shift);
-  hand_out (self, size, headers_size);
+  }
+  if (self->parts->len > 0)
+    self->last_size = size;
+  release (self, kept ? size : 0, headers_size);
 }
 
 /* A frame that stops short would make a decoder lose the next one too. */
@@ -327,15 +364,16 @@ complete_audio_frame (CxSplicer *self)
   if (self->last_size >= size + CX_PES_PREFIX_SIZE && self->last_size <= CX_PES_MAX_SIZE)
     size += cx_ps_write_padding (self->bytes + size, self->last_size - size);
 
-  g_array_set_size (self->parts, 0);
+  begin_pack (self);
   g_array_append_val (self->parts, part);
-  hand_out (self, size, CX_PACK_HEADER_SIZE);
+  hand_out (self, self->bytes, size, CX_PACK_HEADER_SIZE);
 }
 
 void
 cx_splicer_break (CxSplicer *self)
 {
   cx_pack_reader_flush (&self->reader, TRUE);
+  self->lead_size = 0;
   if (self->audio_open && self->audio.remaining > 0 && !self->mpeg1)
     complete_audio_frame (self);
   self->video_open = self->audio_open = FALSE;
@@ -371,6 +409,8 @@ void
 cx_splicer_end (CxSplicer *self)
 {
   cx_pack_reader_flush (&self->reader, FALSE);
+  begin_pack (self);
+  release (self, 0, 0);
 }
 
 CxSplicer *
@@ -383,7 +423,7 @@ cx_splicer_new (const CxSplicerClient *client, gpointer user_data)
   cx_pack_reader_init (&self->reader, splice_pack, self);
   self->video_open = self->audio_open = TRUE;
   self->dts = self->pts = self->last_pts = CX_PTS_NONE;
-  self->bytes = g_malloc (CX_MAX_PACK_SIZE);
+  self->bytes = g_malloc (CX_MAX_LEAD_SIZE + CX_MAX_PACK_SIZE);
   self->parts = g_array_new (FALSE, FALSE, sizeof (CxPackPart));
   self->marks = g_array_new (FALSE, FALSE, sizeof (CxVideoMark));
   self->frames = g_array_new (FALSE, FALSE, sizeof (CxAudioFrame));

@@ -5,6 +5,9 @@
 #pragma once
 
 #include "mpeg/frames.h"
+#include "mpeg/pack-reader.h"
+
+#define CX_MAX_LEAD_SIZE 4096
 
 /* The payload of a packet of the first video stream or the first audio stream. */
 typedef struct {
@@ -18,7 +21,8 @@ typedef struct {
   guint mark_count;
 } CxPackPart;
 
-/* A pack that is kept, lent for the call. Its times are those of the output. */
+/* A pack that is kept, lent for the call. Its times are those of the output. A DVD's navigation
+ * pack, of up to CX_MAX_LEAD_SIZE, comes as the start of the pack after it. */
 typedef struct {
   const guint8 *data;
   gsize size;

@@ -178,7 +178,7 @@ test_pause (gconstpointer speed)
   g_assert_cmpuint (take_count_breaks (take), ==, 0);
   g_assert_cmpuint (take_get_stat (take, "restarts"), ==, 0);
   test_pipeline_set_state (take->pipeline, GST_STATE_NULL);
-  test_run ("test $(grep -c PAUSE_ENCODER trace) = 2");
+  test_run ("test $(grep -ci ' command 0xD2 ' trace) = 2");
 
   test_assert_decodes_cleanly ("a.mpg");
   g_assert_cmpuint (judge_count_holes ("a.mpg"), <=, 1);

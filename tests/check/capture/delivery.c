@@ -82,7 +82,7 @@ static void
 test_hls (void)
 {
   test_launch ("cx2341xenc " CARD " " SMALL " max-duration=6000000000 "
-               "! hlssink target-duration=1 max-files=0 playlist-length=0");
+               "! video/mpegts ! hlssink target-duration=1 max-files=0 playlist-length=0");
 
   g_autofree gchar *playlist = test_read_text ("playlist.m3u8");
   g_auto (GStrv) lines = g_strsplit (playlist, "\n", -1);

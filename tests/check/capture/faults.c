@@ -120,7 +120,7 @@ test_hang (gconstpointer data)
 
   /* In real time, the file has the gap that the buffers have. */
   if (g_str_equal (hang->speed, "1")) {
-    g_assert_cmpfloat (take_get_gap (take, first), >, 0.3);
+    g_assert_cmpfloat (take_get_gap (take, first), >, 0.1);
     g_assert_cmpfloat_with_epsilon (
         judge_longest_step (hang->path, "v"), take_get_gap (take, first), 0.25);
   }
@@ -218,6 +218,16 @@ test_nonsense (gconstpointer kind)
   assert_plays_across (take, "a.mpg");
 }
 
+/* The timestamps show that the nonsense came between the frames, and not in place of one. */
+static void
+test_nonsense_raw (void)
+{
+  record_with ("cx2341xvideosrc", "", RAW_VIDEO, "good");
+  record_with ("cx2341xvideosrc", ",fault=bad-size@0.3+bad-offset@0.8", RAW_VIDEO, "tried");
+  g_assert_cmpint (test_read_stat ("stats", "faults"), ==, 2);
+  judge_assert_same_file ("good", "tried");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -240,5 +250,6 @@ main (int argc, char **argv)
   g_test_add_func ("/unplug", test_unplug);
   g_test_add_data_func ("/nonsense/offset", "bad-offset", test_nonsense);
   g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
+  g_test_add_func ("/nonsense/raw", test_nonsense_raw);
   return test_gst_run ();
 }

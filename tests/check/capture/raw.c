@@ -91,12 +91,13 @@ propose_padding (G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, G_GNUC_UNUSED
   GstVideoAlignment padding = { .padding_right = 24, .padding_top = 2 };
   GstCaps *caps = NULL;
 
-  if (GST_QUERY_TYPE (info->data) != GST_QUERY_ALLOCATION)
+  if (GST_QUERY_TYPE (info->data) == GST_QUERY_ALLOCATION)
+    gst_query_parse_allocation (info->data, &caps, NULL);
+  if (!caps)
     return GST_PAD_PROBE_OK;
 
   g_autoptr (GstBufferPool) pool = gst_video_buffer_pool_new ();
   GstStructure *config = gst_buffer_pool_get_config (pool);
-  gst_query_parse_allocation (info->data, &caps, NULL);
   gst_buffer_pool_config_set_params (config, caps, 176 * 128 * 3 / 2, 0, 0);
   gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
   gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_ALIGNMENT);
@@ -128,21 +129,18 @@ test_padded_pool (void)
 }
 
 static void
-test_video_loss (gconstpointer fault)
+test_video_overrun (void)
 {
   judge_make_clip (1500);
   g_autoptr (Take) take = take_new (
-      "cx2341xvideosrc device=virtual:input=clip.mkv%s norm=pal buffer-size=%d ! " SMALL_FRAMES,
-      fault ? (const gchar *) fault : "", fault ? 1 << 26 : 1 << 19);
+      "cx2341xvideosrc device=virtual:input=clip.mkv norm=pal buffer-size=500000 ! " SMALL_FRAMES);
 
-  if (!fault) {
-    take_wait_for_stat (take, "overflows", 1);
-    g_object_set (take->source, "buffer-size", 1 << 26, NULL);
-  }
+  take_wait_for_stat (take, "overflows", 1);
+  g_object_set (take->source, "buffer-size", 1 << 28, NULL);
   take_pull_to_discont (take);
   take_pull_for (take, 0.2);
   take_finish (take, NULL);
-  take_assert_warning (take, fault ? "missing" : "too slow");
+  take_assert_warning (take, "too slow");
   g_assert_cmpuint (take_count_breaks (take), ==, 1);
   g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_QOS), ==, 1);
   save_small_frames (take, "a.nut");
@@ -239,7 +237,7 @@ test_radio (void)
 static void
 test_no_radio (void)
 {
-  take_assert_refused ("cx2341xaudiosrc " CARD ",board=pvr250 radio=true frequency=100000000",
+  take_assert_refused ("cx2341xaudiosrc " CARD ",board=pvr150 radio=true frequency=100000000",
       GST_RESOURCE_ERROR_SETTINGS, "radio");
 }
 
@@ -339,8 +337,7 @@ main (int argc, char **argv)
   g_test_add_func ("/video/caps", test_caps);
   g_test_add_func ("/video/field-order", test_field_order);
   g_test_add_func ("/video/padded-pool", test_padded_pool);
-  g_test_add_data_func ("/video/overrun", NULL, test_video_loss);
-  g_test_add_data_func ("/video/bad-frame", ",fault=bad-size@0.3", test_video_loss);
+  g_test_add_func ("/video/overrun", test_video_overrun);
   g_test_add_func ("/video/switch", test_video_switch);
   g_test_add_func ("/audio/rates", test_audio_rates);
   g_test_add_func ("/audio/exact", test_audio_exact);

@@ -255,7 +255,7 @@ static GByteArray *
 back_to_ps (GBytes *stream)
 {
   CxDemux *demux = cx_demux_new (0);
-  CxMuxer muxer = { g_byte_array_new (), 0 };
+  CxMuxer muxer = { .out = g_byte_array_new () };
   gsize size = 0;
   const guint8 *data = g_bytes_get_data (stream, &size);
   CxPacket packet;

@@ -224,7 +224,8 @@ take_assert_no_warning (const Take *self)
 void
 take_assert_refused (const gchar *description, GstResourceError code, const gchar *part)
 {
-  g_autoptr (TestPipeline) pipeline = test_pipeline_new ("%s ! fakesink", description);
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("%s ! fakesink num-buffers=100", description);
   const GError *error = test_pipeline_expect_error (pipeline);
 
   test_assert_contains (error->message, part);

@@ -82,18 +82,17 @@ test_pairs (void)
   test_assert_contains (subtitles, JUDGE_FIRST_FIELD_TEXT);
 }
 
+/* In a process of its own, because cc708overlay leaks. */
 static void
 test_overlay (void)
 {
-  g_autoptr (Take) take = take_new (
-      "cx2341xvbisrc " CARD " max-duration=500000000 ! queue ! overlay.cc_sink "
-      "cx2341xvideosrc device=virtual max-duration=500000000 ! video/x-raw,width=176,height=128 "
-      "! cc708overlay name=overlay");
+  test_run (
+      "gst-launch-1.0 cx2341xvbisrc " CARD " max-duration=500000000 ! queue ! overlay.cc_sink "
+      "cx2341xvideosrc device=virtual max-duration=500000000 "
+      "! video/x-raw,width=176,height=128 ! cc708overlay name=overlay ! filesink location=out");
 
-  take_pull_all (take);
-  g_assert_cmpuint (take->pipeline->errors->len, ==, 0);
-  take_assert_no_warning (take);
-  g_assert_cmpuint (take->samples->len, ==, 15);
+  g_autoptr (GBytes) frames = test_read_file ("out");
+  g_assert_cmpuint (g_bytes_get_size (frames), ==, 15 * 176 * 128 * 3 / 2);
 }
 
 static void
