@@ -23,6 +23,7 @@ GST_DEBUG_CATEGORY_STATIC (audio_debug);
 /* The card sends this many pairs at a time. */
 #define BLOCK_SAMPLES 1152
 #define LOWEST_RATE 32000
+#define USUAL_RATE 48000
 
 #define GST_TYPE_CX2341X_RING (gst_cx2341x_ring_get_type ())
 G_DECLARE_FINAL_TYPE (GstCx2341xRing, gst_cx2341x_ring, GST, CX2341X_RING, GstAudioRingBuffer)
@@ -104,27 +105,19 @@ describe (gint rate)
   return caps;
 }
 
-/* Asks for another rate only if downstream does not take the card's. */
 static gboolean
-start_capture (GstElement *element, Cx2341xCapture *capture, GError **error)
+configure (GstElement *element, Cx2341xCapture *capture, GError **error)
 {
   g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
   g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
+  g_autoptr (GstCaps) caps =
+      gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template));
 
   if (!planned)
     return FALSE;
-
-  gint rate = cx2341x_settings_get (planned, CX2341X_SETTING_AUDIO_RATE);
-  if (!gst_cx2341x_source_peer_accepts (element, describe (rate))) {
-    g_autoptr (GstCaps) caps = gst_caps_fixate (
-        gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template)));
-
-    if (!gst_caps_is_empty (caps))
-      gst_structure_get_int (gst_caps_get_structure (caps, 0), "rate", &rate);
-    GST_DEBUG_OBJECT (element, "downstream wants %d Hz", rate);
-    cx2341x_settings_set (wish, CX2341X_SETTING_AUDIO_RATE, rate, NULL);
-  }
-  return cx2341x_capture_configure (capture, wish, error) && cx2341x_capture_start (capture, error);
+  GST_DEBUG_OBJECT (element, "downstream takes %" GST_PTR_FORMAT, caps);
+  gst_cx2341x_source_wish_for (wish, CX2341X_SETTING_AUDIO_RATE, caps, "rate", planned, USUAL_RATE);
+  return cx2341x_capture_configure (capture, wish, error);
 }
 
 static GstCaps *
@@ -147,7 +140,7 @@ estimate (const Cx2341xSettings *settings, GstClockTime *delay, guint *byte_rate
 static const GstCx2341xSourceOps ops = {
   .needed = CX2341X_CAN_CAPTURE_PCM,
   .open = open_capture,
-  .start = start_capture,
+  .configure = configure,
   .make_caps = make_caps,
   .estimate = estimate,
 };

@@ -62,13 +62,8 @@ static GstStaticPadTemplate src_template =
 static Cx2341xCapture *
 open_capture (GstElement *element, Cx2341xDevice *device, GError **error)
 {
-  GstCx2341xEnc *self = GST_CX2341X_ENC (element);
-  Cx2341xCapture *capture = cx2341x_capture_new (device, CX2341X_CAPTURE_MPEG, error);
-
-  if (capture)
-    gst_cx2341x_settings_announce (self->settings, capture);
-  self->offset = 0;
-  return capture;
+  GST_CX2341X_ENC (element)->offset = 0;
+  return cx2341x_capture_new (device, CX2341X_CAPTURE_MPEG, error);
 }
 
 static Cx2341xStreamType
@@ -82,6 +77,13 @@ choose_stream_type (GstElement *element)
       return types[i];
   }
   return CX2341X_STREAM_TYPE_PS;
+}
+
+static gboolean
+configure (GstElement *element, Cx2341xCapture *capture, GError **error)
+{
+  return gst_cx2341x_settings_announce (
+      GST_CX2341X_ENC (element)->settings, capture, choose_stream_type (element), error);
 }
 
 static gboolean
@@ -130,6 +132,7 @@ estimate (const Cx2341xSettings *settings, GstClockTime *delay, guint *byte_rate
 static const GstCx2341xSourceOps ops = {
   .needed = CX2341X_CAN_CAPTURE_MPEG,
   .open = open_capture,
+  .configure = configure,
   .start = start_capture,
   .make_caps = make_caps,
   .estimate = estimate,

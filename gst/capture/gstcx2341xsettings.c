@@ -274,13 +274,16 @@ show_settings (GstCx2341xSettings *self, Cx2341xCapture *capture)
   }
 }
 
-void
-gst_cx2341x_settings_announce (GstCx2341xSettings *self, Cx2341xCapture *capture)
+gboolean
+gst_cx2341x_settings_announce (
+    GstCx2341xSettings *self, Cx2341xCapture *capture, Cx2341xStreamType automatic, GError **error)
 {
-  GST_OBJECT_LOCK (self->element);
-  g_autoptr (Cx2341xSettings) settings = cx2341x_settings_copy (self->request.settings);
-  GST_OBJECT_UNLOCK (self->element);
-  cx2341x_capture_configure (capture, settings, NULL);
+  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (&self->applying);
+  g_auto (Request) request = { 0 };
+
+  self->automatic = automatic;
+  take_request (self, &request);
+  return configure (self, capture, &request, error);
 }
 
 gboolean

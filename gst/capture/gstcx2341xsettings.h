@@ -23,9 +23,11 @@ gboolean gst_cx2341x_settings_set_property (
     GstCx2341xSettings *self, guint id, const GValue *value);
 gboolean gst_cx2341x_settings_get_property (GstCx2341xSettings *self, guint id, GValue *value);
 
-/* Tells a capture that has not started what the properties say. */
-void gst_cx2341x_settings_announce (GstCx2341xSettings *self, Cx2341xCapture *capture);
-/* Starts it with them; `automatic` is what stream-type=auto means for this recording. */
+/* Tells a capture that has not started what the properties say. `automatic` is what
+ * stream-type=auto means for this recording. */
+gboolean gst_cx2341x_settings_announce (
+    GstCx2341xSettings *self, Cx2341xCapture *capture, Cx2341xStreamType automatic, GError **error);
+/* The same, and starts it. */
 gboolean gst_cx2341x_settings_start (
     GstCx2341xSettings *self, Cx2341xCapture *capture, Cx2341xStreamType automatic, GError **error);
 /* While recording: puts in force all that has been set since, as one change, or undoes it with a

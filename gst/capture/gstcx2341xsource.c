@@ -343,6 +343,33 @@ gst_cx2341x_source_peer_accepts (GstElement *element, GstCaps *caps)
   return !gst_caps_is_empty (common);
 }
 
+static gint
+find_nearest (const GstCaps *caps, const gchar *field, gint target)
+{
+  gint best = G_MAXINT;
+
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    g_autoptr (GstStructure) structure = gst_structure_copy (gst_caps_get_structure (caps, i));
+    gint value = target;
+
+    gst_structure_fixate_field_nearest_int (structure, field, target);
+    gst_structure_get_int (structure, field, &value);
+    best = ABS (value - target) < ABS (best - target) ? value : best;
+  }
+  return best == G_MAXINT ? target : best;
+}
+
+void
+gst_cx2341x_source_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting, const GstCaps *caps,
+    const gchar *field, const Cx2341xSettings *planned, gint usual)
+{
+  const gint target = cx2341x_settings_get (planned, setting);
+  const gint value = find_nearest (caps, field, target);
+
+  if (value != target || find_nearest (caps, field, usual) != usual)
+    cx2341x_settings_set (wish, setting, value, NULL);
+}
+
 /* The format is settled only once every element on the card has had its say, so until the first
  * packet there is nothing to negotiate. */
 static gboolean
@@ -373,10 +400,17 @@ update_caps (GstCx2341xSource *self, const Cx2341xPacket *packet)
 }
 
 static gboolean
+configure (GstCx2341xSource *self, GError **error)
+{
+  return !self->ops->configure || self->ops->configure (self->card.element, self->capture, error);
+}
+
+static gboolean
 start_capture (GstCx2341xSource *self, GError **error)
 {
-  self->started = self->ops->start ? self->ops->start (self->card.element, self->capture, error)
-                                   : cx2341x_capture_start (self->capture, error);
+  self->started = self->ops->start
+      ? self->ops->start (self->card.element, self->capture, error)
+      : configure (self, error) && cx2341x_capture_start (self->capture, error);
   return self->started;
 }
 
@@ -501,6 +535,7 @@ open_capture (GstCx2341xSource *self, GError **error)
   GST_OBJECT_UNLOCK (element);
 
   /* Settings that cannot work yet are judged at the start, when the other elements have spoken. */
+  configure (self, NULL);
   g_autoptr (Cx2341xSettings) settings = cx2341x_capture_get_settings (capture, NULL, NULL);
   if (settings)
     raise_latency (self, estimate_latency (self, settings));

@@ -20,9 +20,12 @@ enum {
 
 typedef struct {
   Cx2341xCapabilities needed;
-  /* From READY to PAUSED: makes the capture, and tells it what other elements have to know. */
+  /* From READY to PAUSED. */
   Cx2341xCapture *(*open) (GstElement *element, Cx2341xDevice *device, GError **error);
-  /* The rest runs on the streaming thread. This starts the capture; NULL if that is all. */
+  /* Tells the capture which settings the element wants; may be NULL. It is called before the start,
+   * and from READY to PAUSED, so that no element's start has to restart another's. */
+  gboolean (*configure) (GstElement *element, Cx2341xCapture *capture, GError **error);
+  /* The rest runs on the streaming thread. This configures and starts; NULL if that is all. */
   gboolean (*start) (GstElement *element, Cx2341xCapture *capture, GError **error);
   /* The caps of this packet, and of those up to the next that has `changed`; NULL if downstream
    * takes none. */
@@ -90,6 +93,11 @@ GstClockTime gst_cx2341x_source_get_running_time (const GstCx2341xSource *self, 
 /* Those of `caps`, which it takes, that downstream accepts, best first; perhaps empty. */
 GstCaps *gst_cx2341x_source_ask_peer (GstElement *element, GstCaps *caps);
 gboolean gst_cx2341x_source_peer_accepts (GstElement *element, GstCaps *caps);
+
+/* Sets `setting` in `wish` to the value nearest to the planned one that `field` of `caps` allows.
+ * It stays unset, and so free to change, if they allow both that and the `usual` one. */
+void gst_cx2341x_source_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting,
+    const GstCaps *caps, const gchar *field, const Cx2341xSettings *planned, gint usual);
 
 /* The frame rate of those settings' norm, and the length of a frame. */
 GstClockTime gst_cx2341x_get_frame_rate (

@@ -45,32 +45,21 @@ open_capture (G_GNUC_UNUSED GstElement *element, Cx2341xDevice *device, GError *
   return cx2341x_capture_new (device, CX2341X_CAPTURE_VIDEO, error);
 }
 
-/* Asks for the size nearest to the card's that downstream takes. */
 static gboolean
-start_capture (GstElement *element, Cx2341xCapture *capture, GError **error)
+configure (GstElement *element, Cx2341xCapture *capture, GError **error)
 {
-  static const struct {
-    const gchar *field;
-    Cx2341xSetting setting;
-  } sides[] = { { "width", CX2341X_SETTING_WIDTH }, { "height", CX2341X_SETTING_HEIGHT } };
   g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
   g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
-  g_autoptr (GstCaps) caps = gst_caps_make_writable (
-      gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template)));
+  g_autoptr (GstCaps) caps =
+      gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template));
 
   if (!planned)
     return FALSE;
-  for (guint i = 0; i < G_N_ELEMENTS (sides) && !gst_caps_is_empty (caps); i++) {
-    GstStructure *structure = gst_caps_get_structure (caps, 0);
-    const gint usual = cx2341x_settings_get (planned, sides[i].setting);
-    gint size = usual;
-
-    gst_structure_fixate_field_nearest_int (structure, sides[i].field, usual);
-    gst_structure_get_int (structure, sides[i].field, &size);
-    if (size != usual && !cx2341x_settings_set (wish, sides[i].setting, size, error))
-      return FALSE;
-  }
-  return cx2341x_capture_configure (capture, wish, error) && cx2341x_capture_start (capture, error);
+  gst_cx2341x_source_wish_for (
+      wish, CX2341X_SETTING_WIDTH, caps, "width", planned, CX2341X_PICTURE_WIDTH);
+  gst_cx2341x_source_wish_for (wish, CX2341X_SETTING_HEIGHT, caps, "height", planned,
+      cx2341x_norm_get_height (cx2341x_settings_get_norm (planned)));
+  return cx2341x_capture_configure (capture, wish, error);
 }
 
 /* BT.601: the picture's shape is that of the middle 704 of the 720 pixels. */
@@ -140,7 +129,7 @@ estimate (const Cx2341xSettings *settings, GstClockTime *delay, guint *byte_rate
 static const GstCx2341xSourceOps ops = {
   .needed = CX2341X_CAN_CAPTURE_YUV,
   .open = open_capture,
-  .start = start_capture,
+  .configure = configure,
   .make_caps = make_caps,
   .estimate = estimate,
 };

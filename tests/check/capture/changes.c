@@ -14,9 +14,12 @@ test_live (void)
 
   take_pull_for (take, 1);
   g_object_set (take->source, "gop-size", 4, "bframes", 0, "audio-mute", TRUE, NULL);
+  take_pull_for (take, 3);
+  /* FFmpeg loses a picture where the aspect changes, so it judges what came before on its own. */
+  take_save (take, 0, take->samples->len, "a.mpg");
   gst_util_set_object_arg (G_OBJECT (take->source), "aspect", "16:9");
-  take_pull_for (take, 4);
-  take_finish (take, "a.mpg");
+  take_pull_for (take, 3);
+  take_finish (take, NULL);
   take_assert_no_warning (take);
   g_assert_cmpuint (take_count_breaks (take), ==, 0);
   g_assert_cmpuint (take_get_stat (take, "restarts"), ==, 0);

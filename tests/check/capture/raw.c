@@ -264,7 +264,8 @@ test_audio_pause (void)
 /* Together ***************************************************************************************/
 
 #define MUXED \
-  "cx2341xvideosrc " CARD ",input=clip.mkv norm=pal max-duration=3000000000 ! " SMALL_FRAMES \
+  "cx2341xvideosrc " CARD \
+  ",input=clip.mkv,trace=trace norm=pal max-duration=3000000000 ! " SMALL_FRAMES \
   " ! queue ! matroskamux name=mux ! filesink location=a.mkv " \
   "cx2341xaudiosrc device=virtual max-duration=3000000000 ! queue ! mux. "
 
@@ -273,6 +274,8 @@ test_together (gconstpointer encoder)
 {
   judge_make_clip (400);
   test_launch (MUXED "%s", (const gchar *) encoder);
+  /* Whichever came first, no other made it start again. */
+  test_run ("test $(grep -ci ' command 0xCD ' trace) = 1");
   g_assert_cmpuint (judge_count_frames ("a.mkv"), ==, 75);
   g_assert_cmpuint (judge_count_holes ("a.mkv"), ==, 0);
   g_assert_cmpfloat (fabs (test_measure_av_offset ("a.mkv")), <, 0.01);
@@ -325,7 +328,7 @@ test_conflicts (void)
                        "cx2341xvideosrc device=virtual ! video/x-raw,width=720",
       GST_RESOURCE_ERROR_SETTINGS, "share that setting");
   take_assert_refused ("cx2341xaudiosrc " CARD " ! fakesink cx2341xaudiosrc device=virtual",
-      GST_RESOURCE_ERROR_BUSY, "sound");
+      GST_RESOURCE_ERROR_BUSY, "audio capture");
 }
 
 int
@@ -346,7 +349,8 @@ main (int argc, char **argv)
   g_test_add_func ("/audio/pause", test_audio_pause);
   g_test_add_data_func ("/together/raw", "", test_together);
   g_test_add_data_func ("/together/with-mpeg",
-      "cx2341xenc device=virtual " SMALL " max-duration=2000000000 ! filesink location=a.mpg",
+      "cx2341xenc device=virtual " SMALL
+      " max-duration=2000000000 ! video/mpegts ! filesink location=a.mpg",
       test_together);
   g_test_add_func ("/together/same-clock", test_beside_mpeg);
   g_test_add_func ("/together/conflicts", test_conflicts);

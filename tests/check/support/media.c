@@ -257,8 +257,12 @@ test_assert_decodes_cleanly (const gchar *path)
       test_try ("ffmpeg -nostdin -v warning -xerror -err_detect +crccheck+explode"
                 " -i '%s' -map '0:v?' -map '0:a?' -f null -",
           path);
+  /* It says this of the navigation packets of every DVD stream, its own included. */
+  g_autoptr (GRegex) harmless =
+      g_regex_new (".*start time for stream 0 is not set.*\n", 0, 0, NULL);
+  g_autofree gchar *complaints = g_regex_replace_literal (harmless, run.err, -1, 0, "", 0, NULL);
 
-  g_assert_cmpstr (run.err, ==, "");
+  g_assert_cmpstr (complaints, ==, "");
   g_assert_cmpint (run.status, ==, 0);
 }
 
