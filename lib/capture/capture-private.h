@@ -44,7 +44,8 @@ struct CxHub {
   GMutex lock;
   CxFeed feeds[CX_STREAM_COUNT];
   CxCardClock clock;
-  gboolean cutting; /* a restart is waiting for the end of the GOP */
+  gint64 last_start; /* of any capture, in host time */
+  gboolean cutting;  /* a restart is waiting for the end of the GOP */
 
   Cx2341xSettings *settings; /* both; in force, in a reference-counted box; NULL when idle */
   gboolean sliced_vbi;       /* both */

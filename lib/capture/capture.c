@@ -259,6 +259,7 @@ mark_started (Cx2341xCapture *self, gboolean started)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
   self->started = started;
+  self->hub->last_start = cx_host_time ();
   self->paused_before_start = self->paused_total;
   self->last_time = now_unlocked (self);
 }
@@ -381,7 +382,7 @@ wait_for_change (Cx2341xCapture *self, GCancellable *cancellable)
 
   g_mutex_lock (&self->hub->lock);
   if (self->packets.length == 0 && !self->ended && !g_cancellable_is_cancelled (cancellable)) {
-    if (self->finishing || self->signal_timeout > 0)
+    if (self->finishing || self->signal_timeout > 0 || self->hub->clock.free_running)
       g_cond_wait_until (&self->changed, &self->hub->lock, g_get_monotonic_time () + POLL_INTERVAL);
     else
       g_cond_wait (&self->changed, &self->hub->lock);

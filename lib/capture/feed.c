@@ -14,6 +14,8 @@
 /* The same while another stream's reader has nothing. A muxer may be holding this stream up until
  * an encoder with a long look-ahead has had enough of that one. */
 #define LONG_HEAD_START (10 * CX_SECOND)
+/* Host time for which it waits for the other sources of a pipeline to start. */
+#define START_PATIENCE (2 * CX_SECOND)
 
 static gboolean
 any_capture_runs (const CxHub *self)
@@ -55,6 +57,18 @@ someone_is_starved (const CxHub *self)
   return FALSE;
 }
 
+static gboolean
+someone_is_about_to_start (const CxHub *self)
+{
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    const Cx2341xCapture *capture = self->feeds[i].capture;
+
+    if (capture && !capture->started && !capture->ended)
+      return cx_host_time () < self->last_start + START_PATIENCE;
+  }
+  return FALSE;
+}
+
 static CxRecorder *
 get_recorder (const CxHub *hub)
 {
@@ -73,7 +87,7 @@ must_wait (const CxFeed *self, guint divisor)
   /* A restart needs the end of the GOP, whoever is full, and nothing after that. */
   if (hub->cutting)
     return !get_recorder (hub) || cx_recorder_is_idle (get_recorder (hub));
-  if (!any_capture_runs (hub))
+  if (!any_capture_runs (hub) || someone_is_about_to_start (hub))
     return TRUE;
   if (!cx_capture_is_active (capture) || capture->paused_at != 0)
     return FALSE;

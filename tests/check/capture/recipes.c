@@ -34,35 +34,43 @@ save_tape (const gchar *title)
   test_run ("CX2341X_DEVICE=" TAPE " sh -e recipe");
 }
 
-/* It has all of the tape, and then something else. */
-static void
-assert_whole_tape (const gchar *path, guint pictures_a_frame)
+/* It has the tape to its end, and then something else. Returns the first frame's number: the tape
+ * starts with the first of several sources. */
+static gint
+assert_whole_tape (const gchar *path, gint pictures_a_frame)
 {
   g_autoptr (GArray) numbers = test_read_frame_numbers (path, NULL);
+  const gint first = g_array_index (numbers, gint, 0);
 
   test_assert_decodes_cleanly (path);
-  g_assert_cmpuint (numbers->len, >, TAPE_FRAMES * pictures_a_frame);
-  for (gint frame = 0; frame < TAPE_FRAMES; frame++)
-    g_assert_cmpint (g_array_index (numbers, gint, frame * pictures_a_frame), ==, frame);
+  g_assert_cmpint (first, >=, 0);
+  g_assert_cmpint (first, <, TAPE_FRAMES / 2);
+  g_assert_cmpint (numbers->len, >, (TAPE_FRAMES - first) * pictures_a_frame);
+  for (gint frame = first; frame < TAPE_FRAMES; frame++)
+    g_assert_cmpint (g_array_index (numbers, gint, (frame - first) * pictures_a_frame), ==, frame);
+  return first;
 }
 
 static void
 test_file (void)
 {
   save_tape ("Tape to file");
-  assert_whole_tape ("tape.mpg", 1);
+  g_assert_cmpint (assert_whole_tape ("tape.mpg", 1), ==, 0);
 }
 
 static void
 test_ffv1 (void)
 {
   save_tape ("Tape to FFV1");
-  assert_whole_tape ("tape.mkv", 1);
+
+  const gint first = assert_whole_tape ("tape.mkv", 1);
   g_assert_cmpfloat (fabs (test_measure_av_offset ("tape.mkv")), <, 0.04);
 
-  g_autofree gchar *hash =
-      test_output ("ffmpeg -nostdin -v error -i tape.mkv -an -frames:v %d -f md5 -", TAPE_FRAMES);
-  g_autofree gchar *original = test_output ("ffmpeg -nostdin -v error -i tape.nut -an -f md5 -");
+  g_autofree gchar *hash = test_output (
+      "ffmpeg -nostdin -v error -i tape.mkv -an -frames:v %d -f md5 -", TAPE_FRAMES - first);
+  g_autofree gchar *original = test_output ("ffmpeg -nostdin -v error -i tape.nut -an -vf "
+                                            "trim=start_frame=%d,setpts=PTS-STARTPTS -f md5 -",
+      first);
   g_assert_cmpstr (hash, ==, original);
 }
 
