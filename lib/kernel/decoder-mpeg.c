@@ -11,10 +11,13 @@
 #include <unistd.h>
 
 #define NORMAL_SPEED 1000
+#define SLOWEST_SPEED (1000 / 60)
 #define STEP_SPEED 1
 #define PTS_MASK ((G_GINT64_CONSTANT (1) << 33) - 1)
 #define MAX_RESTARTS 3
-#define STEP_TIME (250 * CX_MSEC) /* by when a step shows, if it has the data */
+#define FORGIVE_AFTER (60 * CX_SECOND)
+#define FEEDING_PAUSE (60 * CX_MSEC) /* longer than the driver keeps a position */
+#define STEP_TIME (250 * CX_MSEC)    /* by when a step shows, if it has the data */
 
 static gboolean
 send_command (CxKernel *self, struct v4l2_decoder_cmd command, const gchar *action, GError **error)
@@ -115,6 +118,8 @@ cx_kernel_mpeg_start (CxKernel *self, GError **error)
 
   decoder->speed = NORMAL_SPEED;
   decoder->paused = decoder->stepping = FALSE;
+  decoder->step = CX_STEP_NONE;
+  decoder->step_time = cx_kernel_now ();
   decoder->block_fill = 0;
   decoder->frames = decoder->frames_before_restart = 0;
   cx_node_ioctl (decoder->event_fd, VIDIOC_DQEVENT, &stale);
@@ -130,34 +135,7 @@ cx_kernel_mpeg_stop (CxKernel *self, gboolean black, GError **error)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder->lock);
 
   cx_kernel_fields_use_events (self, -1);
-  g_byte_array_set_size (self->decoder->held, 0);
   return send_stop (self, black, error);
-}
-
-/* One write, even with nothing to give. */
-static gboolean
-write_held (CxKernel *self, GError **error)
-{
-  GByteArray *held = self->decoder->held;
-  const gssize written =
-      write_block (self, held->len ? held->data : (const guint8 *) "", held->len, error);
-
-  if (written > 0)
-    g_byte_array_remove_range (held, 0, written);
-  return written >= 0;
-}
-
-static gboolean
-flush_held (CxKernel *self, GError **error)
-{
-  const GByteArray *held = self->decoder->held;
-
-  for (guint before = G_MAXUINT; held->len > 0 && held->len < before;) {
-    before = held->len;
-    if (!write_held (self, error))
-      return FALSE;
-  }
-  return TRUE;
 }
 
 /* 0, or the error number. */
@@ -174,23 +152,48 @@ read_position (CxKernel *self, guint32 *frames, gint64 *pts)
   return number;
 }
 
-/* Held data goes on once stepping has ended, or while the first picture is still short of it. */
+static gint
+point_ahead (const CxKernelDecoder *decoder, gint speed)
+{
+  return decoder->speed < 0 ? -speed : speed;
+}
+
+/* After a step, ivtv takes every write for another. So a step waits until the writer rests, and
+ * writes wait while steps have the data that they need. */
 static gboolean
-advance_held (CxKernel *self, GError **error)
+advance_step (CxKernel *self, GError **error)
 {
   CxKernelDecoder *decoder = self->decoder;
   guint32 frames = 0;
   gint64 pts = 0;
 
-  if (!decoder->stepping)
-    return flush_held (self, error);
-  if (decoder->held->len == 0 || cx_kernel_now () - decoder->step_time < STEP_TIME)
+  if (decoder->step == CX_STEP_NONE || read_position (self, &frames, &pts) != 0)
     return TRUE;
+  if (frames > 0 && pts != decoder->step_pts)
+    decoder->step = CX_STEP_NONE;
+  if (decoder->step != CX_STEP_OWED ||
+      (!decoder->stepping && cx_kernel_now () - decoder->step_time < FEEDING_PAUSE))
+    return TRUE;
+  decoder->step = CX_STEP_SENT;
   decoder->step_time = cx_kernel_now ();
-  return read_position (self, &frames, &pts) != 0 || frames > 0 || write_held (self, error);
+  decoder->stepping = TRUE;
+  return send_speed (self, point_ahead (decoder, STEP_SPEED), error);
 }
 
-/* After a step, ivtv takes every write for another, so data waits here for the next step. */
+/* Only a change of speed ends stepping, and that also resumes. Should a picture go up before the
+ * pause, it is the one that is owed. */
+static gboolean
+stop_stepping (CxKernel *self, GError **error)
+{
+  CxKernelDecoder *decoder = self->decoder;
+
+  decoder->speed = point_ahead (decoder, SLOWEST_SPEED);
+  decoder->stepping = FALSE;
+  decoder->step = CX_STEP_OWED;
+  decoder->step_time = cx_kernel_now ();
+  return send_speed (self, decoder->speed, error) && send_pause (self, error);
+}
+
 static gssize
 queue_data (CxKernel *self, const guint8 *data, gsize size, gboolean *stepping, GError **error)
 {
@@ -198,15 +201,13 @@ queue_data (CxKernel *self, const guint8 *data, gsize size, gboolean *stepping, 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
   gsize taken = 0;
 
-  *stepping = decoder->stepping;
-  if (!advance_held (self, error))
+  if (decoder->stepping && !advance_step (self, error))
     return -1;
-  if (decoder->stepping) {
-    taken = MIN (size, CX_DECODER_BLOCK_SIZE - MIN (decoder->held->len, CX_DECODER_BLOCK_SIZE));
-    g_byte_array_append (decoder->held, data, taken);
-    return taken;
-  }
-  while (decoder->held->len == 0 && taken < size) {
+  if (decoder->step == CX_STEP_SENT && cx_kernel_now () - decoder->step_time > STEP_TIME &&
+      !stop_stepping (self, error))
+    return -1;
+  *stepping = decoder->stepping;
+  while (!decoder->stepping && taken < size) {
     const gssize written = write_block (self, data + taken, size - taken, error);
 
     if (written < 0)
@@ -214,6 +215,7 @@ queue_data (CxKernel *self, const guint8 *data, gsize size, gboolean *stepping, 
     if (written == 0)
       break;
     taken += written;
+    decoder->step_time = cx_kernel_now ();
   }
   return taken;
 }
@@ -260,6 +262,11 @@ restart (CxKernel *self, GError **error)
   g_autofree guint8 *filler = g_malloc0 (decoder->block_fill + 1);
   const gsize filler_size = decoder->block_fill;
 
+  if (cx_kernel_now () - decoder->restart_time > FORGIVE_AFTER)
+    decoder->restarts = 0;
+  decoder->restart_time = cx_kernel_now ();
+  if (!cx_node_check_presence (self, error))
+    return FALSE;
   if (decoder->restarts++ == MAX_RESTARTS || !send_stop (self, FALSE, NULL) ||
       !send_speed (self, NORMAL_SPEED, NULL)) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE,
@@ -269,8 +276,8 @@ restart (CxKernel *self, GError **error)
     return FALSE;
   }
   decoder->frames_before_restart = decoder->frames;
-  decoder->paused |= decoder->stepping;
   decoder->stepping = FALSE;
+  decoder->step = MIN (decoder->step, CX_STEP_OWED);
   /* The filler keeps blocks where the caller counts them, so that its padding at the end fits. */
   decoder->block_fill = 0;
   return write_block (self, filler, filler_size, error) >= 0 &&
@@ -289,11 +296,11 @@ cx_kernel_mpeg_get_status (CxBackend *backend, CxDecoderStatus *status, GError *
   g_mutex_lock (&decoder->lock);
   const int number = read_position (self, &frames, &pts);
   const gboolean restarted = number == EIO && restart (self, error);
-  const gboolean advanced = number == 0 && advance_held (self, error);
+  const gboolean advanced = number == 0 && advance_step (self, error);
 
   if (number == 0)
     decoder->frames = decoder->frames_before_restart + frames;
-  *status = (CxDecoderStatus){ decoder->frames, pts, decoder->held->len };
+  *status = (CxDecoderStatus){ decoder->frames, pts, 0 };
   g_mutex_unlock (&decoder->lock);
 
   if (restarted)
@@ -341,7 +348,8 @@ cx_kernel_mpeg_set_speed (CxBackend *backend, gint speed, GError **error)
     return FALSE;
   decoder->speed = speed;
   decoder->paused = decoder->stepping = FALSE;
-  return flush_held (self, error);
+  decoder->step = CX_STEP_NONE;
+  return TRUE;
 }
 
 gboolean
@@ -350,10 +358,13 @@ cx_kernel_mpeg_step (CxBackend *backend, GError **error)
   CxKernel *self = cx_kernel (backend);
   CxKernelDecoder *decoder = self->decoder;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
+  guint32 frames = 0;
 
-  decoder->step_time = cx_kernel_now ();
-  if (decoder->stepping)
-    return write_held (self, error);
-  decoder->stepping = send_speed (self, decoder->speed < 0 ? -STEP_SPEED : STEP_SPEED, error);
-  return decoder->stepping;
+  if (!decoder->paused && !send_pause (self, error))
+    return FALSE;
+  decoder->paused = TRUE;
+  decoder->step = CX_STEP_OWED;
+  if (read_position (self, &frames, &decoder->step_pts) != 0 || frames == 0)
+    decoder->step_pts = CX_NO_PTS;
+  return advance_step (self, error);
 }

@@ -60,14 +60,12 @@ cx_kernel_decoder_new (void)
 
   g_mutex_init (&decoder->lock);
   decoder->fd = decoder->vbi_fd = decoder->event_fd = -1;
-  decoder->held = g_byte_array_new ();
   return decoder;
 }
 
 void
 cx_kernel_decoder_free (CxKernelDecoder *decoder)
 {
-  g_byte_array_unref (decoder->held);
   g_mutex_clear (&decoder->lock);
   g_free (decoder);
 }

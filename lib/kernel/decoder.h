@@ -5,6 +5,12 @@
 
 #include "kernel/kernel-private.h"
 
+typedef enum {
+  CX_STEP_NONE,
+  CX_STEP_OWED,
+  CX_STEP_SENT,
+} CxStep;
+
 struct CxKernelDecoder {
   CxDecoderSource source;
   int fd;     /* the node of that source */
@@ -18,13 +24,15 @@ struct CxKernelDecoder {
   int event_fd;
   gint speed;
   gboolean paused;
-  gboolean stepping;
-  gint64 step_time;
-  GByteArray *held; /* taken from the caller while stepping, and not yet written */
+  gboolean stepping; /* the driver's speed is that of single steps */
+  CxStep step;
+  gint64 step_time; /* when it was sent, or else when the decoder was last fed */
+  gint64 step_pts;  /* of the picture that it leaves, or CX_NO_PTS */
   gsize block_fill; /* of the driver's current buffer */
   guint32 frames;
   guint32 frames_before_restart;
   guint restarts;
+  gint64 restart_time;
 
   /* YUV */
   guint8 *frame;
