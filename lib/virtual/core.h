@@ -219,6 +219,8 @@ typedef enum {
   VC_FAULT_UNPLUG,
   VC_FAULT_BAD_OFFSET, /* the next chunk announcement or data request has a nonsense address */
   VC_FAULT_BAD_SIZE,   /* ... or a nonsense size */
+  VC_FAULT_LOST_CHUNK,
+  VC_FAULT_ENCODER_STALL,
   VC_FAULT_KINDS,
 } VcFault;
 

@@ -16,6 +16,8 @@ static const gchar *const fault_names[VC_FAULT_KINDS] = {
   [VC_FAULT_UNPLUG] = "unplug",
   [VC_FAULT_BAD_OFFSET] = "bad-offset",
   [VC_FAULT_BAD_SIZE] = "bad-size",
+  [VC_FAULT_LOST_CHUNK] = "lost-chunk",
+  [VC_FAULT_ENCODER_STALL] = "encoder-stall",
 };
 
 typedef struct {

@@ -6,7 +6,7 @@ subdir('support')
 
 # Each folder lists its programs in `programs`, as NAME: {sources, dependencies}. NAME.c is always a
 # source. They are GLib test programs, so every case counts in the summary, and the folder is the suite.
-foreach folder : ['device', 'virtual-core', 'virtual-output', 'virtual-board', 'boards', 'kernel',
+foreach folder : ['device', 'virtual-output', 'virtual-core', 'virtual-board', 'boards', 'kernel',
     'capture', 'playback', 'osd']
   programs = {}
   subdir(folder)

@@ -79,13 +79,24 @@ plan_timer (VcCard *card, VcTimer *timer, gboolean wanted, gint64 deadline)
     vc_timer_cancel (card, timer);
 }
 
+static gboolean
+is_stalled (VcCard *card)
+{
+  VcEncoder *encoder = card->encoder;
+
+  if ((encoder->capture->streams & VC_HOST_STREAMS) && vc_fault_take (card, VC_FAULT_ENCODER_STALL))
+    encoder->firmware.stalled = TRUE;
+  return encoder->firmware.stalled;
+}
+
 void
 vc_capture_plan (VcCard *card)
 {
   VcCapture *self = card->encoder->capture;
-  gboolean may_run = !vc_chunks_is_full (card->encoder->chunks);
   gboolean replaying = self->streams != get_signal_streams (self);
-  gboolean flowing = !self->paused || self->stopping;
+  gboolean stalled = is_stalled (card);
+  gboolean may_run = !stalled && !vc_chunks_is_full (card->encoder->chunks);
+  gboolean flowing = !stalled && (!self->paused || self->stopping);
   VcPace pace = self->streams ? VC_PACE_STEADY : VC_PACE_IDLE;
 
   plan_timer (card, &self->frame_timer, may_run && get_signal_streams (self),

@@ -209,12 +209,19 @@ time_out (VcCard *card)
   end_offer (self, self->lost);
 }
 
+static gboolean
+has_room (const VcChunks *self, VcStream stream)
+{
+  return vc_waits_for_host (self->card) ||
+      self->waiting_bytes[stream] <= layouts[stream].most_bytes;
+}
+
 void
 vc_chunks_push (VcChunks *self, VcChunk *chunk)
 {
   vc_faults_begin (self->card);
-  if (!vc_waits_for_host (self->card) && chunk->size > 0 &&
-      self->waiting_bytes[chunk->stream] > layouts[chunk->stream].most_bytes) {
+  if (chunk->size > 0 &&
+      (!has_room (self, chunk->stream) || vc_fault_take (self->card, VC_FAULT_LOST_CHUNK))) {
     vc_trace (self->card, "overrun", "%u %u", chunk->stream, chunk->size);
     ++*self->lost;
     g_free (chunk);

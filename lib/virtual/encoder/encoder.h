@@ -20,6 +20,7 @@ typedef struct {
   guint32 refresh_interrupt;
   gboolean input_ready; /* INITIALIZE_INPUT has been given */
   gboolean input_used;  /* and a capture started, which needs the passthrough stop */
+  gboolean stalled;     /* it takes commands, but captures nothing */
   guint sound_source;   /* for which the audio interface was last reset */
 } VcFirmwareState;
 

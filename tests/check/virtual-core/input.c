@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The `input` and `loop` options. */
+#include "recorder.h"
+
+#include <math.h>
+
+#define FFMPEG "ffmpeg -nostdin -v error -y "
+
+static GArray *
+record_numbers (const gchar *options, guint count)
+{
+  g_autoptr (Recorder) recorder = recorder_new (options);
+
+  recorder_record (recorder, count, "a.mpg");
+  return test_read_frame_numbers ("a.mpg", NULL);
+}
+
+/* Other sizes, rates and codecs than the card's, in a container that does not start at zero. */
+static void
+test_conversion (gconstpointer output)
+{
+  g_autofree gchar *options = g_strconcat ("speed=max,input=", strrchr (output, ' ') + 1, NULL);
+  g_autoptr (GArray) numbers = NULL;
+
+  test_make_clip (320, 180, "50", 200, output);
+  numbers = record_numbers (options, 60);
+  for (guint i = 0; i < numbers->len; i++)
+    g_assert_cmpint (g_array_index (numbers, gint, i), ==, 2 * i);
+  g_assert_cmpfloat (fabs (test_measure_av_offset ("a.mpg")), <, 0.015);
+}
+
+static void
+test_loop (void)
+{
+  g_autoptr (GArray) numbers = NULL;
+
+  test_make_clip (176, 128, "25", 30, "-c:v mpeg4 -q:v 2 -c:a aac clip.mp4");
+  numbers = record_numbers ("speed=max,input=clip.mp4", 90);
+  for (guint i = 0; i < numbers->len; i++)
+    g_assert_cmpint (g_array_index (numbers, gint, i), ==, i % 30);
+  g_assert_cmpfloat (fabs (test_measure_av_offset ("a.mpg")), <, 0.005);
+}
+
+static void
+test_end_of_tape (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+  g_autoptr (GArray) numbers = NULL;
+  gint signal = -1;
+
+  test_make_clip (176, 128, "25", 10, "-c:v ffv1 -c:a pcm_s16le clip.mkv");
+  recorder = recorder_new ("speed=max,input=clip.mkv,loop=0");
+  recorder_record (recorder, 20, "a.mpg");
+  g_assert_true (cx_board_get_control (recorder->board, CX2341X_CONTROL_SIGNAL, &signal, NULL));
+  g_assert_cmpint (signal, ==, 0);
+  numbers = test_read_frame_numbers ("a.mpg", NULL);
+  for (gint i = 0; i < 20; i++)
+    g_assert_cmpint (g_array_index (numbers, gint, i), ==, i < 10 ? i : -1);
+}
+
+static void
+test_runs_on_unseen (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+  g_autoptr (GArray) first = NULL;
+  g_autoptr (GArray) second = NULL;
+
+  test_make_clip (176, 128, "25", 500, "-c:v ffv1 -c:a pcm_s16le clip.mkv");
+  recorder = recorder_new ("speed=max,input=clip.mkv");
+  recorder_record (recorder, 3, "a.mpg");
+  first = test_read_frame_numbers ("a.mpg", NULL);
+  cx_bus_delay (recorder->host->bus, 2 * CX_SECOND);
+  recorder_record (recorder, 40, "a.mpg");
+  second = test_read_frame_numbers ("a.mpg", NULL);
+  g_assert_cmpint (g_array_index (first, gint, 0), ==, 0);
+  g_assert_cmpint (g_array_index (second, gint, 0), >=, (gint) first->len + 50);
+  g_assert_cmpfloat (fabs (test_measure_av_offset ("a.mpg")), <, 0.005);
+}
+
+static void
+test_joined_files (void)
+{
+  g_autoptr (GArray) numbers = NULL;
+
+  test_make_clip (176, 128, "25", 40, "-c:v mpeg2video -q:v 2 -an part.ts");
+  test_run ("cat part.ts part.ts > joined.ts");
+  numbers = record_numbers ("speed=max,input=joined.ts,loop=0", 80);
+  for (guint i = 0; i < 80; i++)
+    g_assert_cmpint (g_array_index (numbers, gint, i), ==, i % 40);
+}
+
+static void
+test_still (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+
+  /* JPEG's white is 255, and a card's 235. */
+  test_run (FFMPEG "-f lavfi -i color=white:s=64x64 -frames:v 1 white.jpg");
+  recorder = recorder_new ("speed=max,input=white.jpg");
+  recorder_prepare (recorder);
+  recorder_start (recorder, STREAM_YUV);
+  recorder_run (recorder, STREAM_YUV, 10);
+  g_assert_cmpuint (recorder_get_luma (recorder, 0, 170, 120), ==, 235);
+  g_assert_cmpuint (recorder_get_luma (recorder, 9, 170, 120), ==, 235);
+}
+
+static void
+test_damaged (void)
+{
+  g_autoptr (GBytes) noise = recorder_make_noise ("noise.bin", 20000);
+  g_autoptr (GArray) numbers = NULL;
+  gint highest = 0;
+
+  test_make_clip (176, 128, "25", 100, "-c:v mpeg2video -q:v 2 -c:a mp2 -f vob clip.mpg");
+  test_run ("dd if=noise.bin of=clip.mpg bs=1000 seek=60 conv=notrunc 2>&1");
+  numbers = record_numbers ("speed=max,input=clip.mpg,loop=0", 100);
+  test_assert_decodes_cleanly ("a.mpg");
+  for (guint i = 90; i < 100; i++)
+    highest = MAX (highest, g_array_index (numbers, gint, i));
+  g_assert_cmpint (highest, ==, 99);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_data_func ("/input/conversion/ts",
+      "-c:v mpeg2video -q:v 2 -bf 2 -c:a ac3 -ac 6 clip.ts", test_conversion);
+  g_test_add_data_func ("/input/conversion/mkv",
+      "-c:v ffv1 -pix_fmt yuv422p10 -c:a flac -ar 22050 clip.mkv", test_conversion);
+  g_test_add_func ("/input/loop", test_loop);
+  g_test_add_func ("/input/end-of-tape", test_end_of_tape);
+  g_test_add_func ("/input/runs-on-unseen", test_runs_on_unseen);
+  g_test_add_func ("/input/joined-files", test_joined_files);
+  g_test_add_func ("/input/still", test_still);
+  g_test_add_func ("/input/damaged", test_damaged);
+  return g_test_run ();
+}
