@@ -39,6 +39,7 @@ typedef struct VcClock {
   gint64 wall;      /* at the last update */
   gint64 paced;     /* where `speed` would have card time */
   gint64 unhurried; /* where it may be while the card waits for the host */
+  gint64 stamp;     /* the latest in the trace */
   gint64 jump;      /* where delays would have an idle card's time */
 
   gint64 thread_alarm; /* wall time at which the thread wakes by itself; 0 while it is awake */
@@ -122,9 +123,14 @@ vc_clock_update (VcCard *card)
 }
 
 gint64
-vc_clock_get_stamp (const VcCard *card)
+vc_clock_get_stamp (VcCard *card)
 {
-  return vc_clock_get_pace (card) == VC_PACE_IDLE ? MAX (card->now, card->clock->paced) : card->now;
+  VcClock *clock = card->clock;
+
+  clock->stamp = MAX (clock->stamp, card->now);
+  if (vc_clock_get_pace (card) == VC_PACE_IDLE)
+    clock->stamp = MAX (clock->stamp, clock->paced);
+  return clock->stamp;
 }
 
 /* The wall time at which the next timer is due, as things stand after an update. */
@@ -386,7 +392,8 @@ vc_card_delay (VcCard *card, gint64 duration)
   gint64 until;
 
   vc_lock (card);
-  until = card->now + MAX (duration, 0);
+  /* From the last time in the trace, so that no delay looks too short there. */
+  until = MAX (card->now, clock->stamp) + MAX (duration, 0);
   if (!try_short_delay (card, until)) {
     VcTimer timer;
 

@@ -180,17 +180,19 @@ restore_signal (VcCard *card)
   vc_set_signal_lost (card, VC_SIGNAL_FAULT, FALSE);
 }
 
-/* A card that only shows overlays never streams; its clock runs from the first upload. */
+/* A card that shows overlays need never stream, so their time on screen counts too. */
 void
 vc_faults_pace_changed (VcCard *card)
 {
   VcFaults *self = card->faults;
-  gboolean streaming = vc_clock_get_pace (card) >= VC_PACE_STREAM;
+  VcPace pace = vc_clock_get_pace (card);
+  gboolean streaming = pace >= VC_PACE_STREAM;
+  gboolean overlaid = pace == VC_PACE_STEADY && *vc_stat (card, "osd-bytes") > 0;
 
   self->streamed = get_streaming_time (card);
   self->since = card->now;
   self->has_streamed |= self->begun && streaming;
-  self->counting = self->begun && (streaming || !self->has_streamed);
+  self->counting = self->begun && (streaming || overlaid || !self->has_streamed);
   schedule (card);
 }
 

@@ -11,7 +11,6 @@ typedef struct VcLog {
   FILE *trace;
   FILE *stats;
   FILE *chips;
-  gint64 last_stamp;
   GPtrArray *counters;
 } VcLog;
 
@@ -24,8 +23,7 @@ vc_trace (VcCard *card, const gchar *event, const gchar *format, ...)
 
   if (!log->trace)
     return;
-  log->last_stamp = MAX (log->last_stamp, vc_clock_get_stamp (card));
-  microseconds = log->last_stamp / CX_USEC;
+  microseconds = vc_clock_get_stamp (card) / CX_USEC;
   fprintf (log->trace, "%" G_GINT64_FORMAT ".%06d %s ", microseconds / G_USEC_PER_SEC,
       (gint) (microseconds % G_USEC_PER_SEC), event);
   va_start (args, format);

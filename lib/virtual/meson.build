@@ -1,7 +1,9 @@
 # FFmpeg is not linked: ffmpeg.c loads it.
 virtual_deps = [glib_dep, m_dep, dependency('dl')]
-foreach name : ['libavcodec', 'libavformat', 'libavutil', 'libswresample', 'libswscale']
-  library = dependency(name, required: get_option('virtual'))
+# The versions are those of FFmpeg 5.1.
+foreach name, version : {'libavcodec': '59.37', 'libavformat': '59.27', 'libavutil': '57.28',
+    'libswresample': '4.7', 'libswscale': '6.7'}
+  library = dependency(name, version: '>= ' + version, required: get_option('virtual'))
   if not library.found()
     subdir_done()
   endif

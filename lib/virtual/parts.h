@@ -44,7 +44,7 @@ void vc_clock_speed_changed (VcCard *card);
 void vc_clock_set_interrupt (VcCard *card, gboolean level);
 VcPace vc_clock_get_pace (const VcCard *card);
 /* Card time for the trace: an idle card's does not lag merely because its thread is late. */
-gint64 vc_clock_get_stamp (const VcCard *card);
+gint64 vc_clock_get_stamp (VcCard *card);
 
 /* pci.c */
 

@@ -6,6 +6,7 @@ virtual_sources += files(
   'coder.c',
   'encoder.c',
   'filters.c',
+  'fitter.c',
   'input.c',
   'layer2.c',
   'mpeg.c',

@@ -6,6 +6,7 @@
 /* How long before it is decoded data is sent. */
 #define AUDIO_LEAD (VC_PTS_HZ / 10)
 #define MIN_VIDEO_LEAD (VC_PTS_HZ / 8)
+#define LEAST_LEAD (VC_PTS_HZ / 100)
 #define SHORTEST_DVD_UNIT (VC_PTS_HZ * 2 / 5)
 #define PICTURES_PER_NAVIGATION_PACKET 4
 /* A picture's start code and header are not split between packs. */
@@ -162,6 +163,7 @@ vc_mux_add_picture (VcMux *self, const VcCodedPicture *picture)
   if (picture->type == VC_PICTURE_I ||
       self->video->len + PICTURE_HEAD > vc_packs_get_room (&self->packs, &header))
     write_video (self, 0, TRUE);
+  self->packs.due = picture->dts - LEAST_LEAD;
   wait_until (self, scr);
   if (is_dvd (self) && picture->type == VC_PICTURE_I &&
       (self->pictures == 0 || picture->dts - self->dvd_unit_dts >= SHORTEST_DVD_UNIT)) {

@@ -122,6 +122,7 @@ put_system_header (const VcPacks *self, Writer *writer, guint streams)
 static Writer
 begin_pack (VcPacks *self)
 {
+  gint64 duration = (self->size * (VC_PTS_HZ / 50) + self->mux_rate - 1) / self->mux_rate;
   Writer writer = extend (self, self->size);
 
   if (!self->bare) {
@@ -135,7 +136,7 @@ begin_pack (VcPacks *self)
       put (&writer, 32, (guint32) self->mux_rate << 10 | 0x3F8);
     }
   }
-  self->scr += (self->size * (VC_PTS_HZ / 50) + self->mux_rate - 1) / self->mux_rate;
+  self->scr = MAX (self->scr + 1, MIN (self->scr + duration, self->due));
   return writer;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
   GByteArray *output; /* its user takes bytes from the front */
   guint64 offset;     /* of the next pack */
+  gint64 due;         /* packs crowd together rather than pass it, whatever the mux rate */
   gint64 scr;         /* the earliest that the next pack can have */
 
   guint size;

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 #define STRIDE 768
-#define LUMA_SIZE (STRIDE * VC_PICTURE_MAX_HEIGHT)
+#define SPARE_LINES 2
+#define LUMA_SIZE (STRIDE * (VC_PICTURE_MAX_HEIGHT + SPARE_LINES))
 #define ALIGNMENT 64
 /* libswscale may write a little past a plane. */
 #define SIZE (LUMA_SIZE * 3 / 2 + ALIGNMENT)

@@ -16,7 +16,7 @@ typedef struct {
 
 #define VC_ROW_BLOCK 32
 
-/* Room for the largest picture; set `width` and `height` at will. */
+/* Room for the largest picture, and a line more in each plane; set `width` and `height` at will. */
 void vc_picture_init (VcBoardPicture *self);
 void vc_picture_clear (VcBoardPicture *self);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/encoder/tape.h"
 
+#include "virtual/encoder/fitter.h"
 #include "virtual/encoder/track.h"
 
 #define PAIR_SIZE (2 * sizeof (gint16))
@@ -17,8 +18,7 @@ struct VcTape {
 
   AVFrame *shown;
   guint pictures; /* in this pass */
-  struct SwsContext *scaler;
-  gint scaler_shape[6];
+  VcFitter fitter;
 
   SwrContext *resampler;
   AVFrame *resampled;
@@ -87,7 +87,7 @@ vc_tape_free (VcTape *self)
   close_tracks (self);
   av_frame_free (&self->shown);
   av_frame_free (&self->resampled);
-  sws_freeContext (self->scaler);
+  vc_fitter_clear (&self->fitter);
   swr_free (&self->resampler);
   g_array_unref (self->sound);
   g_free (self->path);
@@ -155,66 +155,10 @@ vc_tape_wind (VcTape *self, gint64 time, gint64 duration, gboolean loop)
   return TRUE;
 }
 
-/* libswscale complains of the formats that imply full range. */
-static enum AVPixelFormat
-get_plain_format (enum AVPixelFormat format)
-{
-  switch (format) {
-    case AV_PIX_FMT_YUVJ420P:
-      return AV_PIX_FMT_YUV420P;
-    case AV_PIX_FMT_YUVJ422P:
-      return AV_PIX_FMT_YUV422P;
-    case AV_PIX_FMT_YUVJ444P:
-      return AV_PIX_FMT_YUV444P;
-    default:
-      return format;
-  }
-}
-
-static struct SwsContext *
-new_scaler (const AVFrame *from, const VcBoardPicture *to)
-{
-  struct SwsContext *scaler = sws_alloc_context ();
-  const struct {
-    const gchar *name;
-    gint value;
-  } options[] = {
-    { "srcw", from->width },
-    { "srch", from->height },
-    { "src_format", get_plain_format (from->format) },
-    { "src_range", from->color_range == AVCOL_RANGE_JPEG },
-    { "dstw", to->width },
-    { "dsth", to->height },
-    { "dst_format", AV_PIX_FMT_YUV420P },
-    { "sws_flags", SWS_BICUBIC },
-  };
-
-  for (gsize i = 0; scaler && i < G_N_ELEMENTS (options); i++)
-    av_opt_set_int (scaler, options[i].name, options[i].value, 0);
-  if (scaler && sws_init_context (scaler, NULL, NULL) < 0)
-    g_clear_pointer (&scaler, sws_freeContext);
-  return scaler;
-}
-
 void
 vc_tape_draw (VcTape *self, const VcBoardPicture *picture)
 {
-  const AVFrame *frame = self->shown;
-  const gint shape[] = { frame->width, frame->height, frame->format, frame->color_range,
-    picture->width, picture->height };
-  guint8 *const planes[4] = { picture->planes[0], picture->planes[1], picture->planes[2] };
-  const gint strides[4] = { picture->strides[0], picture->strides[1], picture->strides[2] };
-
-  if (frame->data[0] && memcmp (shape, self->scaler_shape, sizeof shape) != 0) {
-    memcpy (self->scaler_shape, shape, sizeof shape);
-    sws_freeContext (self->scaler);
-    self->scaler = new_scaler (frame, picture);
-  }
-  if (frame->data[0] && self->scaler)
-    sws_scale (self->scaler, (const guint8 *const *) frame->data, frame->linesize, 0, frame->height,
-        planes, strides);
-  else
-    vc_picture_fill (picture, VC_BLACK);
+  vc_fitter_draw (&self->fitter, self->shown, picture);
 }
 
 static gint64
@@ -233,6 +177,9 @@ resample (VcTape *self, const AVFrame *frame)
     return FALSE;
   if (input->ch_layout.order == AV_CHANNEL_ORDER_UNSPEC)
     av_channel_layout_default (&input->ch_layout, frame->ch_layout.nb_channels);
+  /* Mono would come out 3 dB down. */
+  av_opt_set_double (
+      self->resampler, "rematrix_volume", frame->ch_layout.nb_channels == 1 ? G_SQRT2 : 1, 0);
   for (guint attempt = 0; attempt < 2 && result < 0; attempt++) {
     if (attempt > 0)
       swr_close (self->resampler);

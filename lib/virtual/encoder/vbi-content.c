@@ -23,8 +23,9 @@ add_line (VcVbi *vbi, Cx2341xVbiService service, guint field, guint line)
   return vbi->lines[vbi->count++].data;
 }
 
-/* A pop-on caption of CEA-608, with each control code sent twice: resume loading, erase the hidden
- * memory, go to row 15; the text; show it. */
+/* A pop-on caption of CEA-608: resume loading, erase the hidden memory, go to row 15; the text;
+ * show it. Only the first field repeats its control codes, as only there do all decoders expect it.
+ */
 static void
 add_caption (VcVbi *vbi, guint field, guint64 frame)
 {
@@ -32,9 +33,9 @@ add_caption (VcVbi *vbi, guint field, guint64 frame)
     "\x14\x20\x14\x20\x14\x2E\x14\x2E\x14\x70\x14\x70"
     "HELLO FROM CX2341X"
     "\x14\x2F\x14\x2F",
-    "\x15\x20\x15\x20\x15\x2E\x15\x2E\x14\x70\x14\x70"
+    "\x15\x20\x15\x2E\x14\x70"
     "SECOND FIELD"
-    "\x15\x2F\x15\x2F",
+    "\x15\x2F",
   };
   guint8 *data = add_line (vbi, CX2341X_VBI_CAPTION, field, CAPTION_LINE);
 

@@ -86,8 +86,11 @@ open_context (VcVideoCoder *self, const VcBoardPicture *picture)
 
   context->rc_max_rate = vc_params_get_top_rate (params);
   context->bit_rate = CLAMP (params->bit_rate, context->rc_max_rate / 512, context->rc_max_rate);
-  if (params->constant_rate)
-    context->rc_min_rate = context->bit_rate = context->rc_max_rate;
+  if (params->constant_rate) {
+    context->bit_rate = context->rc_max_rate;
+    /* Were the two equal, libavcodec would abort on a picture that it cannot make small enough. */
+    context->rc_min_rate = context->rc_max_rate - 1;
+  }
   context->rc_buffer_size = (gint) vc_params_get_vbv_size (params);
   context->bit_rate_tolerance = (gint) context->bit_rate / 2;
 

@@ -104,6 +104,60 @@ test_still (void)
   g_assert_cmpuint (recorder_get_luma (recorder, 9, 170, 120), ==, 235);
 }
 
+static Recorder *
+take_pictures (const gchar *options, gint height)
+{
+  Recorder *recorder = recorder_new (options);
+
+  recorder_set_picture (recorder, TRUE, 720, height);
+  recorder_prepare (recorder);
+  CALL (recorder, START_CAPTURE, 1, 3);
+  recorder_run (recorder, STREAM_YUV, 10);
+  return recorder;
+}
+
+static void
+test_colours (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+
+  /* The green of 75% bars has a luma of 133 in BT.709, and of 112 in BT.601. */
+  test_run (
+      FFMPEG "-f lavfi -i color=0x00BF00:s=64x64:d=1,format=rgb24,scale=out_color_matrix=bt709"
+             ",format=yuv420p -colorspace bt709 -c:v ffv1 green.mkv");
+  recorder = take_pictures ("speed=max,input=green.mkv", 128);
+  g_assert_cmpfloat_with_epsilon (recorder_get_luma (recorder, 0, 300, 60), 112, 2.5);
+}
+
+/* Whichever field the file shows first is dark, and must become the top one, unmixed. */
+static void
+test_fields (void)
+{
+  for (guint bottom_first = 0; bottom_first < 2; bottom_first++) {
+    g_autoptr (Recorder) recorder = NULL;
+
+    test_run (FFMPEG "-f lavfi -i 'color=s=64x480:d=1,geq=50+100*mod(Y+%u\\,2):128:128,setfield=%s'"
+                     " -flags +ildct -c:v mpeg2video -q:v 1 fields.mkv",
+        bottom_first, bottom_first ? "bff" : "tff");
+    recorder = take_pictures ("speed=max,input=fields.mkv", 576);
+    for (gint y = 0; y < 576; y++)
+      g_assert_cmpfloat_with_epsilon (recorder_get_luma (recorder, 0, 300, y), 50 + y % 2 * 100, 2);
+  }
+}
+
+static void
+test_mono (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+  g_autoptr (GBytes) sound = NULL;
+
+  test_run (FFMPEG "-f lavfi -i 'aevalsrc=sin(2*PI*500*t)/2:d=1' mono.wav");
+  recorder = take_pictures ("speed=max,input=mono.wav", 128);
+  g_assert_cmpuint (recorder_get_luma (recorder, 0, 300, 60), ==, 16);
+  sound = g_bytes_new (recorder->data[STREAM_PCM]->data, recorder->data[STREAM_PCM]->len);
+  g_assert_cmpfloat_with_epsilon (test_tone_level (sound, 1, 500), 0.5, 0.01);
+}
+
 static void
 test_damaged (void)
 {
@@ -125,7 +179,7 @@ main (int argc, char **argv)
 {
   test_init (&argc, &argv);
   g_test_add_data_func ("/input/conversion/ts",
-      "-c:v mpeg2video -q:v 2 -bf 2 -c:a ac3 -ac 6 clip.ts", test_conversion);
+      "-c:v mpeg2video -q:v 2 -bf 2 -c:a ac3 -ar 44100 clip.ts", test_conversion);
   g_test_add_data_func ("/input/conversion/mkv",
       "-c:v ffv1 -pix_fmt yuv422p10 -c:a flac -ar 22050 clip.mkv", test_conversion);
   g_test_add_func ("/input/loop", test_loop);
@@ -133,6 +187,9 @@ main (int argc, char **argv)
   g_test_add_func ("/input/runs-on-unseen", test_runs_on_unseen);
   g_test_add_func ("/input/joined-files", test_joined_files);
   g_test_add_func ("/input/still", test_still);
+  g_test_add_func ("/input/colours", test_colours);
+  g_test_add_func ("/input/fields", test_fields);
+  g_test_add_func ("/input/mono", test_mono);
   g_test_add_func ("/input/damaged", test_damaged);
   return g_test_run ();
 }

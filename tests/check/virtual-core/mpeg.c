@@ -227,6 +227,23 @@ test_bit_rates (void)
   }
 }
 
+/* Linux lets any rate through, and noise does not fit into the lowest. */
+static void
+test_impossible_rates (void)
+{
+  g_autoptr (Recorder) recorder = NULL;
+
+  make_noisy_clip ();
+  recorder = recorder_new ("speed=max,input=noisy.nut");
+  recorder_set_picture (recorder, TRUE, 720, 576);
+  for (guint32 constant = 0; constant < 2; constant++) {
+    CALL (recorder, SET_BIT_RATE, constant, 100000 * constant, 0, 500);
+    recorder_record (recorder, 20, "a.mpg");
+    test_assert_decodes_cleanly ("a.mpg");
+    assert_timely ("a.mpg");
+  }
+}
+
 static void
 test_dvd (void)
 {
@@ -444,6 +461,7 @@ main (int argc, char **argv)
   g_test_add_func ("/mpeg/pause", test_pause);
   g_test_add_func ("/mpeg/index", test_index);
   g_test_add_func ("/mpeg/bit-rates", test_bit_rates);
+  g_test_add_func ("/mpeg/impossible-rates", test_impossible_rates);
   g_test_add_func ("/mpeg/dvd", test_dvd);
   g_test_add_func ("/mpeg/stream-types", test_stream_types);
   g_test_add_func ("/mpeg/extras", test_extras);
