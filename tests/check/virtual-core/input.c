@@ -136,9 +136,9 @@ test_fields (void)
   for (guint bottom_first = 0; bottom_first < 2; bottom_first++) {
     g_autoptr (Recorder) recorder = NULL;
 
-    test_run (FFMPEG "-f lavfi -i 'color=s=64x480:d=1,geq=50+100*mod(Y+%u\\,2):128:128,setfield=%s'"
-                     " -flags +ildct -c:v mpeg2video -q:v 1 fields.mkv",
-        bottom_first, bottom_first ? "bff" : "tff");
+    test_run (FFMPEG "-f lavfi -i 'color=s=64x480:d=1,geq=50+100*mod(Y+%u\\,2):128:128'"
+                     " -flags +ildct -top %u -c:v mpeg2video -q:v 1 fields.mkv",
+        bottom_first, !bottom_first);
     recorder = take_pictures ("speed=max,input=fields.mkv", 576);
     for (gint y = 0; y < 576; y++)
       g_assert_cmpfloat_with_epsilon (recorder_get_luma (recorder, 0, 300, y), 50 + y % 2 * 100, 2);
