@@ -343,40 +343,54 @@ configure (CxBackend *backend, const Cx2341xSettings *settings, gboolean sliced_
   return cx_sequence_end (self, error);
 }
 
+/* Chunks announced for a while after a stop are fetched and dropped, so that the firmware gets its
+ * buffers back. This waits until that is over. */
+static void
+await_stragglers (CxDirect *self, CxStream stream)
+{
+  const gint64 left = self->capture->quiet_times[stream] - cx_bus_now (self->bus);
+
+  if (left > 0)
+    cx_wait (self, left);
+}
+
+static void
+wind_down (CxDirect *self)
+{
+  CxCapture *capture = self->capture;
+
+  for (CxStream stream = 0; stream < CX_STREAM_COUNT; stream++) {
+    await_stragglers (self, stream);
+    set_flow (self, stream, NULL, NULL);
+  }
+  if (capture->paused)
+    cx_call (self, CX_COMMAND (CX_ENC_PAUSE_ENCODER, 1));
+  capture->paused = capture->prepared = FALSE;
+  cx_service_enable (self, CHUNK_INTERRUPTS | CX_IRQ_VBI_READY, FALSE);
+  watch_input_resets (self, FALSE);
+  /* Every start also starts the passthrough path, which would spoil the next one. */
+  if (!cx_decoder_is_passing_through (self))
+    cx_call (self, CX_COMMAND (CX_ENC_STOP_CAPTURE, STOP_AT_ONCE, 2, 7));
+}
+
 static void
 stop (CxBackend *backend, CxStream stream)
 {
   CxDirect *self = (CxDirect *) backend;
   CxCapture *capture = self->capture;
-  CxFlow *flow = &capture->flows[stream];
 
   cx_sequence_begin (self);
-  if (!capture->wanted[stream]) {
-    cx_sequence_end (self, NULL);
-    return;
-  }
-  capture->wanted[stream] = FALSE;
-  cx_call (self,
-      CX_COMMAND (CX_ENC_STOP_CAPTURE, STOP_AT_ONCE, names[stream].type, names[stream].content));
+  if (capture->wanted[stream]) {
+    capture->wanted[stream] = FALSE;
+    cx_call (self,
+        CX_COMMAND (CX_ENC_STOP_CAPTURE, STOP_AT_ONCE, names[stream].type, names[stream].content));
+    capture->quiet_times[stream] = cx_bus_now (self->bus) + 100 * CX_MSEC;
 
-  /* What is still announced is fetched, so that the firmware gets its buffers back. */
-  cx_service_hold (self);
-  flow->sink = NULL;
-  cx_service_release (self);
-  cx_wait (self, 100 * CX_MSEC);
-  set_flow (self, stream, NULL, NULL);
-
-  if (stream == CX_STREAM_VBI)
-    cx_service_enable (self, CX_IRQ_VBI_READY, FALSE);
-  if (!cx_capture_is_running (self)) {
-    if (capture->paused)
-      cx_call (self, CX_COMMAND (CX_ENC_PAUSE_ENCODER, 1));
-    capture->paused = capture->prepared = FALSE;
-    cx_service_enable (self, CHUNK_INTERRUPTS, FALSE);
-    watch_input_resets (self, FALSE);
-    /* Every start also starts the passthrough path, which would spoil the next one. */
-    if (!cx_decoder_is_passing_through (self))
-      cx_call (self, CX_COMMAND (CX_ENC_STOP_CAPTURE, STOP_AT_ONCE, 2, 7));
+    cx_service_hold (self);
+    capture->flows[stream].sink = NULL;
+    cx_service_release (self);
+    if (!cx_capture_is_running (self))
+      wind_down (self);
   }
   cx_sequence_end (self, NULL);
 }
@@ -398,6 +412,7 @@ start (CxBackend *backend, CxStream stream, const CxCaptureSink *sink, gpointer 
     if (interrupts_passthrough)
       cx_decoder_stop_passthrough (self);
     capture->wanted[stream] = TRUE;
+    await_stragglers (self, stream);
     set_flow (self, stream, sink, user_data);
     start_stream (self, stream);
     if (interrupts_passthrough)

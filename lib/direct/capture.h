@@ -41,7 +41,8 @@ struct CxCapture {
   Cx2341xSettings *sent; /* what the firmware last had, if anything */
   gboolean sliced_vbi;
   gboolean wanted[CX_STREAM_COUNT];
-  gboolean prepared; /* the steps common to all streams have been taken */
+  gint64 quiet_times[CX_STREAM_COUNT]; /* from which a stopped stream announces nothing more */
+  gboolean prepared;                   /* the steps common to all streams have been taken */
   gboolean paused;
   gint64 silent_since; /* 0 while MPEG flows */
 

@@ -78,6 +78,8 @@ change_states (gpointer user_data)
     gst_element_set_state (pipeline, state);
     player->longest_change =
         MAX (player->longest_change, player->backend->ops->now (player->backend) - start);
+    if (g_rand_boolean (rand))
+      gst_element_get_state (pipeline, NULL, NULL, GST_SECOND);
     g_usleep (g_rand_int_range (rand, 0, 300000));
     if (player->job->seekable && state >= GST_STATE_PAUSED && g_rand_boolean (rand)) {
       gst_element_seek (pipeline, g_rand_boolean (rand) ? 1.0 : 2.0, GST_FORMAT_TIME,
@@ -90,6 +92,11 @@ change_states (gpointer user_data)
       gst_element_send_event (source, gst_event_new_flush_stop (FALSE));
     }
   }
+
+  /* After all that, it must still play. */
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  g_assert_cmpint (gst_element_get_state (pipeline, NULL, NULL, TEST_DEADLINE_SECONDS * GST_SECOND),
+      ==, GST_STATE_CHANGE_SUCCESS);
   return NULL;
 }
 
@@ -138,6 +145,12 @@ test_stress (void)
   for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
     g_thread_join (player->threads[0]);
     g_thread_join (player->threads[1]);
+    test_pipeline_poll (player->pipeline);
+    if (g_str_has_prefix (player->job->description, "filesrc")) {
+      g_assert_true (gst_element_seek_simple (
+          player->pipeline->pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 3 * GST_SECOND));
+      test_pipeline_wait (player->pipeline, GST_MESSAGE_EOS);
+    }
     test_pipeline_set_state (player->pipeline, GST_STATE_NULL);
     test_pipeline_poll (player->pipeline);
     g_test_message ("longest state change, %" G_GINT64_FORMAT " ms of card time: %s",
