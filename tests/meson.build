@@ -10,6 +10,7 @@ test_env = environment({
   'G_SLICE': 'always-malloc',
 })
 
+subdir('sanitizers')
 subdir('check')
 subdir('fuzz')
 subdir('docs')
