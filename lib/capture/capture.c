@@ -11,6 +11,7 @@
 /* Beyond the GOP itself, for the encoder's delay and the sound's. */
 #define GOP_MARGIN (3 * CX_SECOND)
 #define SIGNAL_CHECK_INTERVAL (CX_SECOND / 5)
+#define DROP_OUT_CHECK_INTERVAL CX_SECOND
 #define POLL_INTERVAL (100 * G_TIME_SPAN_MILLISECOND)
 #define NEVER (-1)
 
@@ -325,7 +326,7 @@ watch_signal (Cx2341xCapture *self)
   /* A card that waits for the reader can race through a drop-out while the watcher sleeps. */
   if (!active || (timeout == 0 && !self->hub->clock.free_running) || now < self->next_signal_check)
     return;
-  self->next_signal_check = now + SIGNAL_CHECK_INTERVAL;
+  self->next_signal_check = now + (timeout > 0 ? SIGNAL_CHECK_INTERVAL : DROP_OUT_CHECK_INTERVAL);
   if (has_signal (self)) {
     self->signal_seen = TRUE;
     self->signal_lost_at = NEVER;

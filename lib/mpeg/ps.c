@@ -16,39 +16,6 @@ enum {
   PREFIX_PTS_BEFORE_DTS = 3,
 };
 
-/* The compiler turns these into the machine's vectors, or into plain words where it has none. */
-typedef guint8 Bytes __attribute__ ((vector_size (16), aligned (1), may_alias));
-typedef guint64 Words __attribute__ ((vector_size (16)));
-
-#define SCAN_STEP (2 * sizeof (Bytes))
-
-/* Whether 00 00 01 starts in the SCAN_STEP bytes at `p`; reads two more. */
-static inline gboolean
-step_has_prefix (const guint8 *p)
-{
-  const Bytes *first = (const Bytes *) p;
-  const Bytes *second = (const Bytes *) (p + 1);
-  const Bytes *third = (const Bytes *) (p + 2);
-  const Words hits = (Words) (((first[0] | second[0] | (third[0] ^ 1)) == 0) |
-      ((first[1] | second[1] | (third[1] ^ 1)) == 0));
-
-  return (hits[0] | hits[1]) != 0;
-}
-
-const guint8 *
-cx_find_start_code (const guint8 *data, const guint8 *end)
-{
-  while (end - data >= (gssize) SCAN_STEP + 2 && !step_has_prefix (data))
-    data += SCAN_STEP;
-  for (; end - data >= CX_START_CODE_SIZE; data++) {
-    if (data[2] > 1)
-      data += 2;
-    else if (data[2] == 1 && data[1] == 0 && data[0] == 0)
-      return data;
-  }
-  return NULL;
-}
-
 static gint64
 read_timestamp (const guint8 *p)
 {

@@ -43,6 +43,8 @@ cx_code_is_audio (guint8 code)
 
 /* The first start code that lies whole, all four bytes, in [data, end); or NULL. */
 const guint8 *cx_find_start_code (const guint8 *data, const guint8 *end);
+/* The same without instructions that only some processors have. */
+const guint8 *cx_find_start_code_portable (const guint8 *data, const guint8 *end);
 
 typedef enum {
   CX_PARSE_OK,

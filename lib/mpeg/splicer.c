@@ -40,6 +40,9 @@ struct CxSplicer {
   gboolean mpeg1;
   gsize lead_size; /* of a pack at the start of `bytes` that waits for the next one */
   gsize lead_headers_size;
+  const guint8 *input;
+  gsize input_size;
+  gboolean copied; /* into `bytes`, to be edited */
   guint8 *bytes;
   GArray *parts;
   GArray *marks;
@@ -78,6 +81,18 @@ cx_splicer_is_idle (const CxSplicer *self)
   return !self->video_open && !self->audio_open;
 }
 
+/* The writable twin of a place in the input. Most packs go through without being copied. */
+static guint8 *
+edit (CxSplicer *self, const guint8 *place)
+{
+  guint8 *copy = self->bytes + self->lead_size;
+
+  if (!self->copied)
+    memcpy (copy, self->input, self->input_size);
+  self->copied = TRUE;
+  return copy + (place - self->input);
+}
+
 /* `unit` is the packet whose times belong to this picture, or NULL. */
 static void
 begin_picture (CxSplicer *self, const CxPsUnit *unit)
@@ -101,13 +116,14 @@ gop_start (const CxSplicer *self)
 }
 
 static void
-decide_gop (CxSplicer *self, guint8 *payload, const CxVideoMark *mark, gboolean first, Keep *keep)
+decide_gop (
+    CxSplicer *self, const guint8 *payload, const CxVideoMark *mark, gboolean first, Keep *keep)
 {
   if (self->video_open) {
     if (self->client->keep_gop (self->user_data))
       return;
     /* Changing only the code works even where the rest of it has gone out already. */
-    payload[mark->at + 3] = CX_CODE_SEQUENCE_END;
+    *edit (self, payload + mark->at + 3) = CX_CODE_SEQUENCE_END;
     keep->to = mark->at + CX_START_CODE_SIZE;
     if (first)
       keep->pts = keep->dts = CX_PTS_NONE;
@@ -127,13 +143,13 @@ decide_gop (CxSplicer *self, guint8 *payload, const CxVideoMark *mark, gboolean 
 }
 
 static void
-note_kept_mark (CxSplicer *self, guint8 *payload, gsize size, const CxVideoMark *mark)
+note_kept_mark (CxSplicer *self, const guint8 *payload, gsize size, const CxVideoMark *mark)
 {
   const gint flags_at = mark->at + GOP_FLAGS_AT;
 
   if (mark->code == CX_CODE_GOP && self->link_broken && flags_at < (gint) size &&
       !(payload[flags_at] & GOP_CLOSED))
-    payload[flags_at] |= GOP_BROKEN_LINK;
+    *edit (self, payload + flags_at) |= GOP_BROKEN_LINK;
   if (mark->code == CX_CODE_PICTURE)
     self->link_broken = FALSE;
   if (mark->starts && self->pts != CX_PTS_NONE) {
@@ -147,7 +163,7 @@ note_kept_mark (CxSplicer *self, guint8 *payload, gsize size, const CxVideoMark 
 
 /* Leaves only the marks that are kept, counted from what is kept. */
 static Keep
-judge_video (CxSplicer *self, guint8 *payload, gsize size, const CxPsUnit *unit)
+judge_video (CxSplicer *self, const guint8 *payload, gsize size, const CxPsUnit *unit)
 {
   Keep keep = { 0, self->video_open ? size : 0, unit->pts, unit->dts };
   const guint first_mark = self->marks->len;
@@ -208,9 +224,9 @@ judge_audio (CxSplicer *self, const guint8 *payload, gsize size, const CxPsUnit 
 
 /* Edits one packet in place. FALSE if nothing of it is left. */
 static gboolean
-splice_packet (CxSplicer *self, guint8 *data, CxPsUnit unit)
+splice_packet (CxSplicer *self, const guint8 *data, CxPsUnit unit)
 {
-  guint8 *payload = data + unit.header_size;
+  const guint8 *payload = data + unit.header_size;
   const gsize size = unit.size - unit.header_size;
   CxPackPart part = { .code = unit.code, .first_mark = self->marks->len };
   Keep keep = { 0, size, unit.pts, unit.dts };
@@ -230,13 +246,15 @@ splice_packet (CxSplicer *self, guint8 *data, CxPsUnit unit)
 
   if (!open) {
     if (unit.size >= CX_PES_PREFIX_SIZE)
-      cx_ps_write_padding (data, unit.size);
+      cx_ps_write_padding (edit (self, data), unit.size);
     return FALSE;
   }
   if (keep.to - keep.from < size || keep.pts != unit.pts)
-    cx_pes_trim (data, &unit, keep.from, keep.to, keep.pts, keep.dts);
+    cx_pes_trim (edit (self, data), &unit, keep.from, keep.to, keep.pts, keep.dts);
   if (self->shift != 0)
-    cx_ps_shift_times (data, &unit, self->shift);
+    cx_ps_shift_times (edit (self, data), &unit, self->shift);
+  if (self->copied)
+    data = edit (self, data);
 
   if (unit.code == self->video_code || unit.code == self->audio_code) {
     part.rights = unit.mpeg1 ? 0 : data[CX_PES_PREFIX_SIZE] & PES_RIGHTS;
@@ -279,19 +297,23 @@ shift_pack_header (const CxSplicer *self, guint8 *data, gsize size)
     cx_ps_shift_times (data, &unit, self->shift);
 }
 
-/* Hands out what is kept of the waiting pack and of the `size` bytes after it. */
+/* Hands out the waiting pack if its GOP is kept, and the input after it if that is. */
 static void
-release (CxSplicer *self, gsize size, gsize headers_size)
+release (CxSplicer *self, gboolean input_kept, gsize headers_size)
 {
   const gsize lead = self->video_open ? self->lead_size : 0;
-  guint8 *pack = self->bytes + self->lead_size;
+  const gsize size = input_kept ? self->input_size : 0;
 
+  if (lead > 0 || (size > 0 && (self->copied || self->shift != 0))) {
+    guint8 *pack = size > 0 ? edit (self, self->input) : self->bytes + lead;
+
+    shift_pack_header (self, pack - lead, lead);
+    shift_pack_header (self, pack, size);
+    hand_out (self, pack - lead, lead + size, lead > 0 ? self->lead_headers_size : headers_size);
+  } else if (size > 0) {
+    hand_out (self, self->input, size, headers_size);
+  }
   self->lead_size = 0;
-  if (lead + size == 0)
-    return;
-  shift_pack_header (self, pack - lead, lead);
-  shift_pack_header (self, pack, size);
-  hand_out (self, pack - lead, lead + size, lead > 0 ? self->lead_headers_size : headers_size);
 }
 
 static void
@@ -305,7 +327,6 @@ static void
 splice_pack (gpointer user_data, const guint8 *data, gsize size)
 {
   CxSplicer *self = user_data;
-  guint8 *bytes = memcpy (self->bytes + self->lead_size, data, size);
   gboolean kept = self->video_open;
   gboolean has_system_header = FALSE;
   gboolean has_content = FALSE;
@@ -313,7 +334,10 @@ splice_pack (gpointer user_data, const guint8 *data, gsize size)
   CxPsUnit unit;
 
   begin_pack (self);
-  for (gsize at = 0; cx_ps_next_unit (bytes, size, &at, &unit); at += unit.size) {
+  self->input = data;
+  self->input_size = size;
+  self->copied = FALSE;
+  for (gsize at = 0; cx_ps_next_unit (data, size, &at, &unit); at += unit.size) {
     if (unit.code == CX_CODE_PACK && at == 0) {
       self->scr = unit.scr;
       self->mux_rate = unit.mux_rate;
@@ -324,7 +348,7 @@ splice_pack (gpointer user_data, const guint8 *data, gsize size)
       has_system_header = TRUE;
     } else if (unit.code > CX_CODE_PACK && unit.code != CX_CODE_PRIVATE_2) {
       has_content = TRUE;
-      kept |= splice_packet (self, bytes + at, unit);
+      kept |= splice_packet (self, data + at, unit);
     }
   }
   if (!self->video_open &&
@@ -333,7 +357,7 @@ splice_pack (gpointer user_data, const guint8 *data, gsize size)
 
   /* A DVD's navigation pack shares the fate of the GOP after it. */
   if (has_system_header && !has_content && size <= CX_MAX_LEAD_SIZE) {
-    release (self, 0, 0);
+    release (self, FALSE, 0);
     memcpy (self->bytes, data, size);
     self->lead_size = size;
     self->lead_headers_size = headers_size;
@@ -341,7 +365,7 @@ splice_pack (gpointer user_data, const guint8 *data, gsize size)
   }
   if (self->parts->len > 0)
     self->last_size = size;
-  release (self, kept ? size : 0, headers_size);
+  release (self, kept, headers_size);
 }
 
 /* A frame that stops short would make a decoder lose the next one too. */
@@ -410,7 +434,7 @@ cx_splicer_end (CxSplicer *self)
 {
   cx_pack_reader_flush (&self->reader, FALSE);
   begin_pack (self);
-  release (self, 0, 0);
+  release (self, FALSE, 0);
 }
 
 CxSplicer *

@@ -14,6 +14,10 @@
 #define VERSIONS 32
 #define NO_PCR (-1)
 
+/* The output has left the cache by the time that its memory is used again. */
+#define CACHE_LINE 64
+#define PREFETCH_DISTANCE 2048
+
 typedef struct {
   guint pid;
   guint counter; /* of the next packet with a payload */
@@ -211,14 +215,30 @@ flush_track (CxTsWriter *self, Track *track)
   track->held = 0;
 }
 
+/* Where compilers know that a copy is at most of this size, they choose a string instruction that
+ * is slow to start. These two keep them from it. */
+static inline void
+copy_payload (guint8 *to, const guint8 *from)
+{
+  memcpy (to, from, 64);
+  memcpy (to + 64, from + 64, 64);
+  memcpy (to + 128, from + 128, CX_TS_PAYLOAD_SIZE - 128);
+}
+
+static void
+hold (Track *track, const guint8 *data, gsize size)
+{
+  memmove (track->payload + track->held, data, size);
+  track->held += size;
+}
+
 static void
 write_payload (CxTsWriter *self, Track *track, const guint8 *data, gsize size)
 {
   if (track->held > 0) {
     const gsize taken = MIN (size, capacity (track) - track->held);
 
-    memcpy (track->payload + track->held, data, taken);
-    track->held += taken;
+    hold (track, data, taken);
     if (track->held < capacity (track))
       return;
     flush_track (self, track);
@@ -230,14 +250,15 @@ write_payload (CxTsWriter *self, Track *track, const guint8 *data, gsize size)
         self->output->append (self->user_data, size / CX_TS_PAYLOAD_SIZE * CX_TS_PACKET_SIZE);
 
     for (; size >= CX_TS_PAYLOAD_SIZE; size -= CX_TS_PAYLOAD_SIZE) {
+      for (guint line = 0; line < CX_TS_PACKET_SIZE; line += CACHE_LINE)
+        __builtin_prefetch (out + PREFETCH_DISTANCE + line, 1);
       put_header (out, track->pid, FALSE, count_packet (track));
-      memcpy (out + CX_TS_HEADER_SIZE, data, CX_TS_PAYLOAD_SIZE);
+      copy_payload (out + CX_TS_HEADER_SIZE, data);
       out += CX_TS_PACKET_SIZE;
       data += CX_TS_PAYLOAD_SIZE;
     }
   }
-  memcpy (track->payload, data, size);
-  track->held = size;
+  hold (track, data, size);
 }
 
 static void

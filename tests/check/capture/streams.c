@@ -195,12 +195,14 @@ test_no_packs (void)
 static void
 test_start_codes (void)
 {
-  for (gsize size = 4; size < 110; size++) {
+  for (gsize size = 4; size < 210; size++) {
     for (gsize at = 0; at + 3 <= size; at++) {
       g_autofree guint8 *data = g_malloc0 (size);
 
       data[at + 2] = 1;
-      g_assert_true (cx_find_start_code (data, data + size) == (at + 3 < size ? data + at : NULL));
+      const guint8 *expected = at + 3 < size ? data + at : NULL;
+      g_assert_true (cx_find_start_code (data, data + size) == expected);
+      g_assert_true (cx_find_start_code_portable (data, data + size) == expected);
     }
   }
 }
