@@ -4,7 +4,7 @@
 
 #include <cx2341x/signal.h>
 
-#define MPEG_SLAB_SIZE (1 << 20)
+#define MPEG_SLAB_SIZE (384 << 10)
 #define SMALL_SLAB_SIZE (256 << 10)
 #define TALLEST_PICTURE 576
 

@@ -9,7 +9,7 @@
 #define PTS_TOLERANCE (CX_PTS_HZ / 200)
 /* How far a card that waits for the host may get ahead of the reader: in bytes, by half the buffer
  * size or these, and in time. Short enough that the reader's actions soon show. */
-#define MPEG_HEAD_START (2 << 20)
+#define MPEG_HEAD_START (512 << 10)
 #define HEAD_START CX_SECOND
 /* The same while another stream's reader has nothing. A muxer may be holding this stream up until
  * an encoder with a long look-ahead has had enough of that one. */
