@@ -289,35 +289,45 @@ gst_cx2341x_source_stamp (GstCx2341xSource *self, const Cx2341xPacket *packet, G
 /* Streaming **************************************************************************************/
 
 static void
-warn_of_overflow (GstCx2341xSource *self, const gchar *what)
+warn_of_loss (GstCx2341xSource *self, Cx2341xGap gap, const gchar *what)
 {
-  self->overflows++;
-  GST_ELEMENT_WARNING (self->card.element, RESOURCE, READ,
-      ("Downstream was too slow and the capture buffer filled up, so %s lost. Raise buffer-size, "
-       "or write to something faster.",
-          what),
-      (NULL));
+  if (gap == CX2341X_GAP_OVERFLOW) {
+    GST_ELEMENT_WARNING (self->card.element, RESOURCE, READ,
+        ("Downstream was too slow and the capture buffer filled up, so %s lost. Raise buffer-size, "
+         "or write to something faster.",
+            what),
+        (NULL));
+  } else if (gap == CX2341X_GAP_LOSS) {
+    GST_ELEMENT_WARNING (self->card.element, RESOURCE, READ,
+        ("The card or its driver lost data, so %s missing. Lighten the load on the machine, or try "
+         "another PCI slot.",
+            what),
+        (NULL));
+  }
+}
+
+/* No packet has followed to tell of it. */
+static void
+report_last_loss (GstCx2341xSource *self)
+{
+  if (cx2341x_capture_get_stat (self->capture, CX2341X_STAT_OVERFLOWS) > self->overflows)
+    warn_of_loss (self, CX2341X_GAP_OVERFLOW, "the end of the recording was");
+  else if (cx2341x_capture_get_stat (self->capture, CX2341X_STAT_LOSSES) > self->losses)
+    warn_of_loss (self, CX2341X_GAP_LOSS, "a part near the end is");
 }
 
 static void
 report_loss (GstCx2341xSource *self, const Cx2341xPacket *packet)
 {
   GstElement *element = self->card.element;
-  const gdouble seconds = (gdouble) packet->lost / GST_SECOND;
+  g_autofree gchar *what = g_strdup_printf ("%.2f seconds %s", (gdouble) packet->lost / GST_SECOND,
+      packet->gap == CX2341X_GAP_OVERFLOW ? "were" : "are");
   const GstClockTime time = gst_cx2341x_source_get_running_time (self, packet->time - packet->lost);
   const guint64 dropped = cx2341x_capture_get_stat (self->capture, CX2341X_STAT_LOST_TIME);
 
-  if (packet->gap == CX2341X_GAP_OVERFLOW) {
-    g_autofree gchar *what = g_strdup_printf ("%.2f seconds were", seconds);
-
-    warn_of_overflow (self, what);
-  } else if (packet->gap == CX2341X_GAP_LOSS) {
-    GST_ELEMENT_WARNING (element, RESOURCE, READ,
-        ("The card or its driver lost data, so %.2f seconds are missing. Lighten the load on the "
-         "machine, or try another PCI slot.",
-            seconds),
-        (NULL));
-  }
+  self->losses++;
+  self->overflows += packet->gap == CX2341X_GAP_OVERFLOW;
+  warn_of_loss (self, packet->gap, what);
 
   GstMessage *qos =
       gst_message_new_qos (GST_OBJECT (element), TRUE, time, time, time, packet->lost);
@@ -425,8 +435,7 @@ gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
   if (error)
     return gst_cx2341x_card_fail (&self->card, error);
   if (!next) {
-    if (cx2341x_capture_get_stat (self->capture, CX2341X_STAT_OVERFLOWS) > self->overflows)
-      warn_of_overflow (self, "the end of the recording was");
+    report_last_loss (self);
     return GST_FLOW_EOS;
   }
 
@@ -528,7 +537,7 @@ open_capture (GstCx2341xSource *self, GError **error)
 
   self->started = self->timed = FALSE;
   self->last_timestamp = 0;
-  self->overflows = 0;
+  self->losses = self->overflows = 0;
   GST_OBJECT_LOCK (element);
   self->latency = 0;
   self->eos_seqnum = GST_SEQNUM_INVALID;

@@ -62,7 +62,8 @@ typedef struct {
   gint64 offset; /* from the capture's time to running time */
   gint64 offset_time;
   GstClockTime last_timestamp;
-  guint64 overflows; /* reported */
+  guint64 losses; /* reported */
+  guint64 overflows;
 } GstCx2341xSource;
 
 /* Installs the shared properties, and takes over the virtual functions change_state, send_event,

@@ -5,6 +5,7 @@
  *   plan.c      merges the captures' wishes into the card's one set of settings
  *   feed.c      takes data from the backend's thread; queues raw frames and samples
  *   recorder.c  turns MPEG data into packets
+ *   holes.c     notices pictures that are missing from it
  *   capture.c   the queue, and the public functions
  *
  * The hub's `operations` lock is held across calls into the backend. `lock` is taken inside it and
@@ -81,8 +82,9 @@ struct Cx2341xCapture {
   Cx2341xSettings *last_settings; /* a reference */
   gint64 last_time;               /* of the newest packet */
   gint64 last_end;
-  gint64 recorded; /* raw streams only */
-  Cx2341xGap gap;  /* before the next packet */
+  gint64 recorded;   /* raw streams only */
+  Cx2341xGap gap;    /* before the next packet */
+  gint64 least_lost; /* in that gap, which may stand for a hole within the last GOP */
 
   /* The reader's own. */
   gboolean stopped;
@@ -102,6 +104,13 @@ static inline gboolean
 cx_capture_is_active (const Cx2341xCapture *capture)
 {
   return capture && capture->started && !capture->ended;
+}
+
+/* The card's clock may run on during a pause. */
+static inline gboolean
+cx_capture_is_near_pause (const Cx2341xCapture *capture, gint64 host_time)
+{
+  return capture->paused_at != 0 || host_time - capture->resumed_at < CX_SECOND;
 }
 
 /* hub.c. All but the first need `operations`, and not `lock`. ************************************/

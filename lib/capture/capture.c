@@ -64,7 +64,8 @@ cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival)
   }
   p->gap = self->gap;
   if (p->gap >= CX2341X_GAP_LOSS && self->last_end != 0)
-    p->lost = MAX (p->time - self->last_end, 0);
+    p->lost = MAX (p->time - self->last_end, self->least_lost);
+  self->least_lost = 0;
   self->gap = CX2341X_GAP_NONE;
   self->last_time = p->time;
   self->last_end = MAX (self->last_end, p->time + p->duration);

@@ -6,7 +6,8 @@
 #include <string.h>
 
 #define SAMPLE_PAIR_SIZE 4
-#define PTS_TOLERANCE (CX_PTS_HZ / 200)
+/* Less than any raw chunk lasts. */
+#define PTS_TOLERANCE (CX_PTS_HZ / 50)
 /* How far a card that waits for the host may get ahead of the reader: in bytes, by half the buffer
  * size or these, and in time. Short enough that the reader's actions soon show. */
 #define MPEG_HEAD_START (512 << 10)
@@ -236,12 +237,20 @@ take_raw_chunk (CxFeed *self, const CxChunk *chunk, gint64 arrival)
     cx_capture_end (capture, NULL);
 }
 
-/* A driver that had to pass over nonsense cannot tell whether it stood for any data. */
+/* Where raw data has timestamps, they know better than the driver, which cannot tell whether
+ * nonsense that it passed over stood for any data, and never hears of what the card leaves out. */
 static gboolean
-follows_on (const CxFeed *self, const CxChunk *chunk)
+follows_loss (const CxFeed *self, const CxChunk *chunk, gint64 arrival)
 {
-  return self->stream != CX_STREAM_MPEG && chunk->pts != CX_NO_PTS &&
-      ABS (cx_pts_diff (chunk->pts, self->next_pts)) < PTS_TOLERANCE;
+  const gint64 step = cx_pts_diff (chunk->pts, self->next_pts);
+
+  if (self->stream == CX_STREAM_MPEG || chunk->pts == CX_NO_PTS || self->count == 0)
+    return chunk->after_loss;
+  if (chunk->after_loss)
+    return ABS (step) > PTS_TOLERANCE;
+  return step > PTS_TOLERANCE && step < CX_LONGEST_STEP && self->capture &&
+      !cx_capture_is_near_pause (self->capture, arrival) &&
+      self->hub->settings->values[CX2341X_SETTING_FRAME_SKIP] == 0;
 }
 
 static void
@@ -251,7 +260,7 @@ take_chunk (gpointer user_data, const CxChunk *chunk)
   const gint64 arrival = cx_host_time ();
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
-  if (chunk->restarted || (chunk->after_loss && !follows_on (self, chunk)))
+  if (chunk->restarted || follows_loss (self, chunk, arrival))
     cx_feed_break (self, chunk->restarted ? CX2341X_GAP_FAULT : CX2341X_GAP_LOSS);
   if (self->stream != CX_STREAM_MPEG)
     take_raw_chunk (self, chunk, arrival);

@@ -2,6 +2,7 @@
 /* From the card's MPEG bytes to packets: decides which GOPs to keep, writes them as a program or
  * transport stream, embeds VBI, and gives each packet its time and its part of the index. */
 #include "capture/capture-private.h"
+#include "capture/holes.h"
 #include "mpeg/ts-writer.h"
 #include "vbi/ivtv-packet.h"
 
@@ -10,8 +11,6 @@
 /* Sound before the first picture waits for it, so that the stream starts with a key packet. */
 #define MAX_LEAD_IN (64 << 10)
 
-/* In frames. Estimated times, and a change in the number of B-frames, give smaller steps. */
-#define SHORTEST_HOLE 8
 /* Frames of VBI that may wait for their pictures. */
 #define MAX_WAITING_VBI 512
 
@@ -38,7 +37,7 @@ struct CxRecorder {
   gint64 gop_vbi_from; /* the same, should the output resume with the current picture */
   gint64 recorded;     /* ticks */
   gint64 kept_time;    /* of the last picture kept */
-  gint most_skipped;
+  CxHoleFinder holes;
   gboolean needs_join;
   gboolean overflowed; /* which is why the output is stopping */
 
@@ -207,20 +206,12 @@ on_pack (gpointer user_data, const CxPack *pack)
 
 /* Which GOPs to keep *****************************************************************************/
 
-/* Linux's drivers drop data without a word when they are not read in time. */
 static void
-look_for_hole (CxRecorder *self, gint64 step)
+report_hole (CxRecorder *self, gint64 ticks)
 {
-  Cx2341xCapture *capture = self->capture;
-  const gint skip = capture->hub->settings->values[CX2341X_SETTING_FRAME_SKIP];
-
-  self->most_skipped = MAX (self->most_skipped, skip);
-  if (step >
-          SHORTEST_HOLE * cx_splicer_get_frame_ticks (self->splicer) * (self->most_skipped + 1) &&
-      self->arrival - capture->resumed_at > CX_SECOND && capture->paused_at == 0) {
-    publish (self);
-    cx_capture_open_gap (capture, CX2341X_GAP_LOSS);
-  }
+  publish_all (self);
+  cx_capture_open_gap (self->capture, CX2341X_GAP_LOSS);
+  self->capture->least_lost += cx_pts_to_ns (ticks);
 }
 
 static void
@@ -231,12 +222,14 @@ on_picture (gpointer user_data, gint64 dts, gint64 pts)
   const gint64 frame = cx_splicer_get_frame_ticks (self->splicer);
   const gint64 step = cx_pts_diff (dts, self->dts);
   const gboolean follows = self->dts != CX_PTS_NONE && step > -frame && step <= CX_LONGEST_STEP;
+  const gboolean keeping = self->dts != CX_PTS_NONE && cx_splicer_is_keeping (self->splicer);
 
-  if (self->dts != CX_PTS_NONE && cx_splicer_is_keeping (self->splicer)) {
+  if (keeping)
     self->recorded += follows ? step : frame;
-    if (follows)
-      look_for_hole (self, step);
-  }
+  if (!keeping || !follows || cx_capture_is_near_pause (capture, self->arrival))
+    cx_holes_excuse (&self->holes);
+  else if (cx_holes_add_picture (&self->holes, capture->hub->settings, step, frame))
+    report_hole (self, 0);
   /* Lines that are timed by their arrival may be a little early. */
   self->gop_vbi_from = dts + MIN (cx_pts_diff (pts, dts), frame) - frame / 2;
   if (!follows)
@@ -323,7 +316,11 @@ static gboolean
 on_gop (gpointer user_data)
 {
   CxRecorder *self = user_data;
+  const gint64 missing = cx_holes_end_gop (
+      &self->holes, self->capture->hub->settings, cx_splicer_get_frame_ticks (self->splicer));
 
+  if (missing > 0)
+    report_hole (self, missing);
   return cx_splicer_is_keeping (self->splicer) ? should_go_on (self) : should_resume (self);
 }
 

@@ -189,6 +189,31 @@ test_pause (gconstpointer speed)
   g_assert_cmpfloat_with_epsilon (judge_longest_step ("a.mpg", "a"), 0.024, 0.001);
 }
 
+/* The encoder has to run on for the other, so whole GOPs are left out. */
+static void
+test_pause_beside_another (void)
+{
+  g_autoptr (Take) take = take_new ("cx2341xenc device=virtual " SMALL " gop-size=6");
+  g_autoptr (Take) other = take_new ("cx2341xaudiosrc device=virtual");
+
+  take_pull_for (take, 0.5);
+  take_pull (other);
+  test_pipeline_set_state (take->pipeline, GST_STATE_PAUSED);
+  take_wait_for_stat (other, "frames", take_get_stat (other, "frames") + 2 * 48000);
+  take_pull_for (take, 1.5);
+  take_finish (take, "a.mpg");
+  take_finish (other, NULL);
+  take_assert_no_warning (take);
+  take_assert_no_warning (other);
+  g_assert_cmpuint (take_get_stat (other, "losses"), ==, 0);
+  take_count_breaks (take);
+
+  test_assert_decodes_cleanly ("a.mpg");
+  g_assert_cmpuint (judge_count_frames ("a.mpg") % 6, ==, 0);
+  g_assert_cmpfloat (judge_longest_step ("a.mpg", "v"), <, 1);
+  g_assert_cmpuint (take_get_stat (take, "frames") + 25, <, take_get_stat (other, "frames") / 1920);
+}
+
 static void
 test_signal_timeout (void)
 {
@@ -239,9 +264,9 @@ test_presets (void)
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (presets); i++) {
-    g_autoptr (Take) take = take_new ("cx2341xenc " CARD " max-duration=1 width=352");
+    g_autoptr (Take) take =
+        take_new ("cx2341xenc " CARD " @preset=%s max-duration=1 width=352", presets[i].name);
 
-    g_assert_true (gst_preset_load_preset (GST_PRESET (take->source), presets[i].name));
     take_pull (take);
     g_assert_cmpint (take_get_int (take, "bitrate"), ==, presets[i].bitrate);
     take_finish (take, "out");
@@ -330,6 +355,7 @@ main (int argc, char **argv)
   g_test_add_func ("/switch/unsuitable-norm", test_unsuitable_norm);
   g_test_add_data_func ("/pause/real-time", "1", test_pause);
   g_test_add_data_func ("/pause/full-speed", "max", test_pause);
+  g_test_add_func ("/pause/beside-another", test_pause_beside_another);
   g_test_add_func ("/signal/timeout", test_signal_timeout);
   g_test_add_func ("/signal/patience", test_signal_patience);
   g_test_add_func ("/presets/shipped", test_presets);

@@ -102,7 +102,7 @@ test_hang (gconstpointer data)
   const Hang *hang = data;
   const gboolean is_ts = g_str_has_suffix (hang->path, ".ts");
   g_autoptr (Take) take =
-      take_new ("cx2341xenc device=virtual:speed=%s,fault=firmware-hang@1 " SMALL
+      take_new ("cx2341xenc device=virtual:speed=%s,fault=firmware-hang@1,trace=trace " SMALL
                 " input=svideo1 aspect=16:9 audio-bitrate=256 stream-type=%s",
           hang->speed, is_ts ? "ts" : "ps");
   const guint first = finish_after_break (take, hang->path);
@@ -117,6 +117,13 @@ test_hang (gconstpointer data)
   judge_assert_probe (after, "v", "stream=width,height,display_aspect_ratio", "176 128 16:9");
   judge_assert_probe (after, "a", "stream=bit_rate", "256000");
   g_assert_cmpuint (judge_read_source (after), !=, 0);
+
+  /* The reload begins by halting the decoder. */
+  test_pipeline_set_state (take->pipeline, GST_STATE_NULL);
+  g_autofree gchar *noticed = test_output ("LC_ALL=C awk '$2 == \"fault\" { at = $1 } "
+                                           "at && /command 0x0e/ { print $1 - at; exit }' trace");
+  g_assert_cmpfloat (g_ascii_strtod (noticed, NULL), >, 0);
+  g_assert_cmpfloat (g_ascii_strtod (noticed, NULL), <, 2);
 
   /* In real time, the file has the gap that the buffers have. */
   if (g_str_equal (hang->speed, "1")) {
@@ -228,6 +235,43 @@ test_nonsense_raw (void)
   judge_assert_same_file ("good", "tried");
 }
 
+/* Whichever picture of the GOP it is, the first and the last included. */
+static void
+test_lost_picture (void)
+{
+  for (guint frame = 15; frame < 30; frame++) {
+    g_autoptr (Take) take = take_new ("cx2341xenc " CARD ",fault=lost-chunk@%u.%02u " SMALL
+                                      " bitrate-mode=cbr bitrate=1000 max-duration=2900000000",
+        frame * 4 / 100, frame * 4 % 100);
+
+    take_pull_all (take);
+    take_assert_warning (take, "0.04 seconds are missing");
+    g_assert_cmpuint (take_count_breaks (take), ==, 1);
+    g_assert_cmpuint (take_get_stat (take, "frames"), ==, 74);
+  }
+}
+
+static void
+test_lost_raw (gconstpointer source)
+{
+  g_autoptr (Take) take =
+      take_new ("%s " CARD ",fault=lost-chunk@0.5 norm=pal", (const gchar *) source);
+
+  finish_after_break (take, NULL);
+  take_assert_warning (take, g_str_equal (source, "cx2341xaudiosrc") ? "0.02 sec" : "0.04 sec");
+}
+
+static void
+test_stall (void)
+{
+  g_autoptr (Take) take =
+      take_new ("cx2341xenc device=virtual:speed=5,fault=encoder-stall@1 " SMALL);
+
+  finish_after_break (take, "a.mpg");
+  take_assert_warning (take, "reloaded");
+  assert_plays_across (take, "a.mpg");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -251,5 +295,9 @@ main (int argc, char **argv)
   g_test_add_data_func ("/nonsense/offset", "bad-offset", test_nonsense);
   g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
   g_test_add_func ("/nonsense/raw", test_nonsense_raw);
+  g_test_add_func ("/silent/picture", test_lost_picture);
+  g_test_add_data_func ("/silent/video", "cx2341xvideosrc", test_lost_raw);
+  g_test_add_data_func ("/silent/audio", "cx2341xaudiosrc", test_lost_raw);
+  g_test_add_func ("/silent/stall", test_stall);
   return test_gst_run ();
 }

@@ -182,6 +182,40 @@ test_controls (void)
   }
 }
 
+static gchar *
+read_page (const gchar *name)
+{
+  g_autofree gchar *path =
+      g_build_filename (g_getenv ("CX2341X_TEST_SOURCE_DIR"), "docs", name, NULL);
+
+  return test_read_text (path);
+}
+
+/* It lists each command of the fact sheet, and each setting in the row of its command. */
+static void
+test_manual (void)
+{
+  g_autofree gchar *manual = read_page ("encoder-commands.md");
+  g_autofree gchar *facts = read_page ("hardware/core-and-encoder.md");
+  const gchar *end = strstr (facts, "### 6.1");
+
+  for (const gchar *row = strstr (facts, "\n| 0x80 | PING"); row < end;
+       row = strstr (row + 1, "\n|")) {
+    g_autofree gchar *start = g_strndup (row, strlen ("\n| 0x80 |"));
+
+    test_assert_contains (manual, start);
+  }
+  for (const CxSettingRow *row = cx_setting_rows; row < cx_setting_rows + CX_SETTING_COUNT; row++) {
+    g_autofree gchar *pattern = row->field.command == 0
+        ? g_strdup_printf ("`%s`", row->info.name)
+        : g_strdup_printf ("\\| 0x%X \\|.*(\n\\| \\|.*)?`%s`.*\\| %s \\|\n", row->field.command,
+              row->info.name, row->info.live ? "Live" : "Restart");
+
+    g_test_message ("%s", row->info.name);
+    g_assert_true (g_regex_match_simple (pattern, manual, 0, 0));
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -191,5 +225,6 @@ main (int argc, char **argv)
   g_test_add_func ("/capabilities", test_capabilities);
   g_test_add_func ("/default-commands", test_default_commands);
   g_test_add_func ("/controls", test_controls);
+  g_test_add_func ("/manual", test_manual);
   return g_test_run ();
 }

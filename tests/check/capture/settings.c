@@ -417,6 +417,7 @@ test_dvdauthor (void)
   g_auto (TestRun) run = test_try ("export VIDEO_FORMAT=PAL; dvdauthor -o dvd -t a.mpg && "
                                    "dvdauthor -o dvd -T");
   g_test_message ("%s", run.err);
+  test_run ("test $(($(stat -c %%s a.mpg) %% 2048)) = 0");
   g_assert_cmpint (run.status, ==, 0);
   g_assert_null (strstr (run.err, "WARN"));
   g_assert_null (strstr (run.err, "ERR"));
