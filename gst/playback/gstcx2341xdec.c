@@ -192,8 +192,13 @@ change_state (GstElement *element, GstStateChange transition)
   GstCx2341xDec *self = GST_CX2341X_DEC (element);
   g_autoptr (GError) error = NULL;
 
-  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !open_playback (self, &error))
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+    /* A failed preroll leaves the element in READY without its having been told. */
+    gst_pad_set_active (GST_BASE_SINK_PAD (self), FALSE);
     close_playback (self);
+    if (!open_playback (self, &error))
+      close_playback (self);
+  }
   /* Not before this, since a source that shares the card sets its norm on the way to PAUSED. */
   if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING && self->passthrough)
     cx2341x_playback_pass_through (self->playback, &error);
@@ -208,6 +213,7 @@ change_state (GstElement *element, GstStateChange transition)
   if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED)
     gst_cx2341x_input_pause (self->input);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      transition == GST_STATE_CHANGE_READY_TO_NULL ||
       (transition == GST_STATE_CHANGE_READY_TO_PAUSED && result == GST_STATE_CHANGE_FAILURE))
     close_playback (self);
   return result;
@@ -259,8 +265,22 @@ get_caps (GstBaseSink *sink, GstCaps *filter)
                 : gst_caps_ref (caps);
 }
 
-/* playbin asks an unlinked sink what it need not decode. It must go on with a multiplex, whose
- * sound we may be unable to play, and with video of which it does not know enough yet. */
+/* It does so before it starts the sink, and for later files of a playlist, from playsink. */
+static gboolean
+may_be_asked_by_playbin (GstBaseSink *sink)
+{
+  g_autoptr (GstObject) ancestor = gst_object_get_parent (GST_OBJECT (sink));
+
+  while (ancestor && !g_str_equal (G_OBJECT_TYPE_NAME (ancestor), "GstPlaySink")) {
+    g_autoptr (GstObject) child = ancestor;
+
+    ancestor = gst_object_get_parent (child);
+  }
+  return ancestor || !gst_pad_is_active (sink->sinkpad);
+}
+
+/* playbin leaves undecoded whatever its sink accepts. It must go on with a multiplex, whose sound
+ * we may be unable to play, and with video of which it does not know enough yet. */
 static gboolean
 query_pad (GstBaseSink *sink, GstQuery *query)
 {
@@ -276,8 +296,8 @@ query_pad (GstBaseSink *sink, GstQuery *query)
   gst_query_parse_accept_caps (query, &caps);
   gst_query_set_accept_caps_result (query,
       gst_caps_can_intersect (caps, raw) ||
-          (gst_pad_is_linked (sink->sinkpad) ? gst_caps_can_intersect (caps, mpeg)
-                                             : gst_caps_is_subset (caps, certain)));
+          (may_be_asked_by_playbin (sink) ? gst_caps_is_subset (caps, certain)
+                                          : gst_caps_can_intersect (caps, mpeg)));
   return TRUE;
 }
 

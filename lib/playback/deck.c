@@ -14,12 +14,13 @@
  * to notice dead firmware. */
 #define PICTURE_PATIENCE (3 * SECOND)
 #define ROOM_PATIENCE (15 * SECOND)
+#define LONGEST_ABSENCE (SECOND / 5)
 #define MAX_CUES 65536
 
 void
-cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock)
+cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock, gint *reloaded)
 {
-  *self = (CxDeck){ .backend = backend, .clock = clock };
+  *self = (CxDeck){ .backend = backend, .clock = clock, .reloaded = reloaded };
   cx_deck_reset (self);
 }
 
@@ -29,6 +30,7 @@ cx_deck_reset (CxDeck *self)
   g_queue_clear_full (&self->cues, g_free);
   *self = (CxDeck){
     .backend = self->backend,
+    .reloaded = self->reloaded,
     .clock = self->clock,
     .playing = self->playing,
     .steps = self->steps,
@@ -44,9 +46,16 @@ cx_deck_start (CxDeck *self, gint speed, gint64 period, GError **error)
 {
   const CxDecoderOps *decoder = &self->backend->ops->decoder;
 
+  if (self->started && !decoder->stop (self->backend, FALSE, error))
+    return FALSE;
+  g_atomic_int_set (self->reloaded, FALSE);
+  self->speed_in_use = 0;
+  self->age = self->quiet_for = 0;
+  self->step_age = -1;
   self->speed = speed;
   self->period = period;
   self->started = decoder->start (self->backend, error);
+  self->counted = cx_tv_clock_read_field (self->clock);
   /* The chip decodes ahead even while paused, so it must know the direction first. */
   return self->started && (speed > 0 || decoder->set_speed (self->backend, speed, error)) &&
       decoder->pause (self->backend, error);
@@ -83,7 +92,7 @@ cx_deck_add_cues (CxDeck *self, GArray *cues)
 void
 cx_deck_note_write (CxDeck *self, gsize offered, gsize taken)
 {
-  self->written += taken;
+  self->written += (gint64) taken;
   self->full = taken < offered;
   if (taken > 0)
     self->quiet_for = 0;
@@ -111,7 +120,7 @@ estimate_due (const CxDeck *self)
 gboolean
 cx_deck_needs_padding (const CxDeck *self)
 {
-  const guint64 delivered = self->written - self->written % CX_DECODER_BLOCK_SIZE;
+  const gint64 delivered = self->written & -CX_DECODER_BLOCK_SIZE;
   const gint64 horizon = estimate_due (self) + DECODING_LEAD;
 
   if (!self->started || self->ended || !(self->playing || wants_step (self)))
@@ -130,6 +139,27 @@ cx_deck_needs_padding (const CxDeck *self)
   return FALSE;
 }
 
+/* Accounts for the fields since the last call, and returns when the one on air began. */
+static gint64
+pass_time (CxDeck *self)
+{
+  const gint64 field = cx_tv_clock_read_field (self->clock);
+  const gint64 fields = MAX (field - self->counted + self->period / 2, 0) / self->period;
+  const gint64 time = fields * self->period;
+
+  self->counted = field;
+  self->age += time;
+  if (self->step_age >= 0)
+    self->step_age += time;
+  if (self->speed_in_use != 0) {
+    self->shown_for += time;
+    /* A long absence, as for a firmware reload, is no sign that the pictures will not come. */
+    self->quiet_for += MIN (time, LONGEST_ABSENCE);
+  }
+  self->fields_to_gain -= CLAMP (self->fields_to_gain, -fields, fields);
+  return field;
+}
+
 static gint
 get_hurried_speed (const CxDeck *self)
 {
@@ -145,6 +175,7 @@ cx_deck_catch_up (CxDeck *self, gint64 time)
 
   const gdouble gain = time < 0 ? 1 : (gdouble) get_hurried_speed (self) / self->speed - 1;
 
+  pass_time (self);
   /* In whole frames, since a picture cannot start on just any field. */
   if (gain > 0)
     self->fields_to_gain = (gint64) ((gdouble) time / gain) / (2 * self->period) * 2;
@@ -160,6 +191,7 @@ cx_deck_apply (CxDeck *self, GError **error)
     speed = 0;
   if (!self->started || speed == self->speed_in_use)
     return TRUE;
+  pass_time (self);
   self->speed_in_use = speed;
   self->next_poll = 0;
   if (speed == 0)
@@ -217,8 +249,9 @@ cx_deck_poll (CxDeck *self, GError **error)
     return FALSE;
   self->host_queued = status.host_queued;
 
-  const gboolean plausible = status.frames > 0 && last_cue (self) &&
-      get_lead (self, status.pts, last_cue (self)) < CX_PTS_HZ;
+  const gint64 latest = pass_time (self);
+  const gboolean plausible = status.frames > 0 && !g_atomic_int_get (self->reloaded) &&
+      last_cue (self) && get_lead (self, status.pts, last_cue (self)) < CX_PTS_HZ;
 
   while (plausible && first_cue (self) &&
       get_lead (self, status.pts, first_cue (self)) >= -PTS_TOLERANCE) {
@@ -227,7 +260,7 @@ cx_deck_poll (CxDeck *self, GError **error)
   }
   if (moved) {
     self->step_age = -1;
-    note_sighting (self, cx_tv_clock_read_field (self->clock));
+    note_sighting (self, latest);
   }
   self->polled = field;
   return TRUE;
@@ -251,12 +284,11 @@ expects_event (const CxDeck *self)
 }
 
 static gboolean
-wants_poll (const CxDeck *self)
+wants_poll (const CxDeck *self, gint64 field)
 {
   if (self->speed_in_use == 0 && self->step_age < 0)
-    return cx_tv_clock_read_field (self->clock) >= self->polled + POLL_INTERVAL;
-  return self->step_age >= 0 || cx_tv_clock_read_field (self->clock) >= self->next_poll ||
-      expects_event (self);
+    return field >= self->polled + POLL_INTERVAL;
+  return self->step_age >= 0 || field >= self->next_poll || expects_event (self);
 }
 
 static gboolean
@@ -299,23 +331,12 @@ watch_progress (CxDeck *self, GError **error)
 }
 
 gboolean
-cx_deck_tick (CxDeck *self, gint64 fields, GError **error)
+cx_deck_tick (CxDeck *self, GError **error)
 {
-  const gint64 time = fields * self->period;
-
   if (!self->started || self->drained)
     return TRUE;
-  self->age += time;
-  if (self->step_age >= 0)
-    self->step_age += time;
-  if (self->speed_in_use != 0) {
-    self->shown_for += time;
-    self->quiet_for += time;
-  }
-  if (wants_poll (self) && !cx_deck_poll (self, error))
-    return FALSE;
-  self->fields_to_gain -= CLAMP (self->fields_to_gain, -fields, fields);
-  return cx_deck_apply (self, error) && advance_steps (self, error) && watch_progress (self, error);
+  return (!wants_poll (self, pass_time (self)) || cx_deck_poll (self, error)) &&
+      cx_deck_apply (self, error) && advance_steps (self, error) && watch_progress (self, error);
 }
 
 static const CxCue *

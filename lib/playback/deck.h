@@ -10,6 +10,8 @@ typedef struct {
   CxBackend *backend;
   CxTvClock *clock;
 
+  gint *reloaded; /* atomic: the firmware has been, and so the card has lost its queue */
+
   /* What the user wants. */
   gboolean playing;
   guint64 steps;
@@ -20,12 +22,13 @@ typedef struct {
   gint64 period;     /* of a field */
   gint speed;        /* that the stream was packed for */
   gint speed_in_use; /* 0: paused */
+  gint64 counted;    /* the field, in clock time, up to which the times here are */
   gint64 age;
   gint64 step_age; /* of the step that the firmware has been asked for; negative without one */
   gboolean stepped;
 
   GQueue cues; /* of CxCue: not shown yet, by `due` */
-  guint64 written;
+  gint64 written;
   gboolean full;  /* the decoder takes no more for now */
   gboolean ended; /* the last byte has been written */
   gboolean final; /* and no other stream follows */
@@ -43,10 +46,10 @@ typedef struct {
   Cx2341xSighting sighting;
 } CxDeck;
 
-void cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock);
+void cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock, gint *reloaded);
 /* Forgets the stream, but not what the user wants. The decoder is left alone. */
 void cx_deck_reset (CxDeck *self);
-/* Starts the open decoder, and leaves it paused. */
+/* Starts the open decoder, or empties it and starts it again, and leaves it paused. */
 gboolean cx_deck_start (CxDeck *self, gint speed, gint64 period, GError **error);
 
 /* Empties `cues`. */
@@ -60,8 +63,8 @@ void cx_deck_catch_up (CxDeck *self, gint64 time);
 gboolean cx_deck_apply (CxDeck *self, GError **error);
 /* Asks the card what it shows, unless that was done during this field. */
 gboolean cx_deck_poll (CxDeck *self, GError **error);
-/* For each field that is noticed; `fields` have passed since the last. */
-gboolean cx_deck_tick (CxDeck *self, gint64 fields, GError **error);
+/* For each field that is noticed. */
+gboolean cx_deck_tick (CxDeck *self, GError **error);
 
 void cx_deck_get_status (const CxDeck *self, Cx2341xPlaybackStatus *status);
 gint64 cx_deck_get_position (const CxDeck *self);

@@ -92,11 +92,33 @@ announce (CxFeeder *self, CxPacked *output, GError **error)
   return TRUE;
 }
 
+/* After a firmware reload, starts again from the I frame before the picture that was on the TV. */
 static gboolean
-write_some (
-    CxFeeder *self, GByteArray *bytes, gint64 timeout, GCancellable *cancellable, GError **error)
+recover (CxFeeder *self, GError **error)
+{
+  CX_PLAYBACK_LOCKED (self->playback);
+  CxPacked *output = cx_packer_get_output (self->packer);
+  CxDeck *deck = &self->playback->deck;
+
+  if (!deck->started || deck->drained || !g_atomic_int_get (deck->reloaded))
+    return TRUE;
+  cx_history_forget (output->history, deck->showing ? deck->shown.due : G_MININT64);
+  deck->written = cx_history_rewind (output->history, output->bytes, CX_DECODER_BLOCK_SIZE);
+  return cx_deck_start (deck, deck->speed, deck->period, error);
+}
+
+static gboolean
+write_some (CxFeeder *self, gint64 timeout, GCancellable *cancellable, GError **error)
 {
   Cx2341xPlayback *playback = self->playback;
+  const CxPacked *output = cx_packer_get_output (self->packer);
+  GByteArray *bytes = output->bytes;
+
+  if (!recover (self, error))
+    return FALSE;
+  if (bytes->len == 0)
+    return TRUE;
+
   const gssize taken = playback->backend->ops->decoder.write (
       playback->backend, bytes->data, bytes->len, timeout, cancellable, error);
 
@@ -106,6 +128,9 @@ write_some (
   CX_PLAYBACK_LOCKED (playback);
 
   cx_deck_note_write (&playback->deck, bytes->len, taken);
+  cx_history_add_bytes (output->history, bytes->data, taken);
+  if (playback->deck.showing)
+    cx_history_forget (output->history, playback->deck.shown.due);
   g_byte_array_remove_range (bytes, 0, taken);
   return TRUE;
 }
@@ -122,8 +147,7 @@ deliver (CxFeeder *self, GCancellable *cancellable, GError **error)
   if (!check (self, cancellable, error) || !announce (self, output, error))
     return FALSE;
   while (output->bytes->len > 0) {
-    if (!write_some (self, output->bytes, WRITE_TIMEOUT, cancellable, error) ||
-        !check (self, cancellable, error))
+    if (!write_some (self, WRITE_TIMEOUT, cancellable, error) || !check (self, cancellable, error))
       return FALSE;
   }
   cx_playback_report_progress (self->playback);
@@ -164,7 +188,7 @@ play_out (CxFeeder *self, GCancellable *cancellable, GError **error)
   if (!deliver_end (self, FALSE, cancellable, error))
     return FALSE;
   while (!is_drained (self->playback)) {
-    if (!check (self, cancellable, error) ||
+    if (!check (self, cancellable, error) || !write_some (self, 0, cancellable, error) ||
         !cx_playback_wait_field (self->playback, &field, error))
       return FALSE;
   }
@@ -339,6 +363,14 @@ cx_feeder_finish (CxFeeder *self, GCancellable *cancellable, GError **error)
 }
 
 static gboolean
+is_started (Cx2341xPlayback *playback)
+{
+  CX_PLAYBACK_LOCKED (playback);
+
+  return playback->deck.started;
+}
+
+static gboolean
 needs_padding (Cx2341xPlayback *playback)
 {
   CX_PLAYBACK_LOCKED (playback);
@@ -359,12 +391,11 @@ cx_feeder_nudge (Cx2341xPlayback *playback, GError **error)
 
   CxFeeder *self = playback->feeder;
 
-  if (self && self->labelled && needs_padding (playback)) {
-    GByteArray *bytes = cx_packer_get_output (self->packer)->bytes;
-
-    if (bytes->len == 0)
+  if (self && is_started (playback)) {
+    if (self->labelled && cx_packer_get_output (self->packer)->bytes->len == 0 &&
+        needs_padding (playback))
       cx_packer_pad (self->packer, CX_DECODER_BLOCK_SIZE);
-    ok = write_some (self, bytes, 0, NULL, error);
+    ok = write_some (self, 0, NULL, error);
   }
   g_mutex_unlock (&playback->feed_lock);
   return ok;

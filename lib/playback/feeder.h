@@ -17,6 +17,7 @@ gboolean cx_feeder_write_frame (
     CxFeeder *self, CxFrame *frame, GCancellable *cancellable, GError **error);
 gboolean cx_feeder_finish (CxFeeder *self, GCancellable *cancellable, GError **error);
 
-/* For each field, with no lock: sends on what a slow, timed stream has left in a part of a block.
+/* For each field, with no lock: does what cannot wait for the next write. It sends on what a slow,
+ * timed stream has left in a part of a block, and refills the card after a firmware reload.
  */
 gboolean cx_feeder_nudge (Cx2341xPlayback *playback, GError **error);

@@ -5,7 +5,7 @@
 
 #define READ_SIZE (64 << 10)
 /* Playing time from one I frame to the next, where there are enough of them. */
-#define KEY_INTERVAL 125000000.0
+#define KEY_INTERVAL 100000000.0
 
 typedef struct {
   CxFeeder *feeder;

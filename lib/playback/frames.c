@@ -4,7 +4,11 @@
 
 #include "video/tiles.h"
 
+#include <string.h>
+
 #define FIELDS_PER_FRAME 2
+/* A frame that has been up for this long is not about to be followed by another. */
+#define STILL_FIELDS 3
 
 static gboolean
 check_frame (const Cx2341xFrame *frame, GError **error)
@@ -33,6 +37,21 @@ wait_for_field (Cx2341xPlayback *self, guint64 count, CxField *field, GError **e
 }
 
 static gboolean
+flip (Cx2341xPlayback *self, GError **error)
+{
+  self->geometry.window = self->screen.placed;
+  return self->backend->ops->decoder.show_yuv (self->backend, &self->geometry, error);
+}
+
+gboolean
+cx_playback_move_frame (Cx2341xPlayback *self, const CxField *field, GError **error)
+{
+  return self->geometry.width == 0 || field->count < self->flips[0] + STILL_FIELDS ||
+      memcmp (&self->geometry.window, &self->screen.placed, sizeof (CxRect)) == 0 ||
+      flip (self, error);
+}
+
+static gboolean
 hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed, GError **error)
 {
   static const CxFieldOrder orders[] = {
@@ -43,19 +62,20 @@ hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed
   const CxDecoderOps *decoder = &self->backend->ops->decoder;
   const gint width = frame->picture.width;
   const gint height = frame->picture.height;
-  const CxShape shape = { width, height, frame->pixel_aspect * width / height };
+  const CxRect *window = &self->screen.placed;
+  CxYuvBuffer buffer;
   CX_PLAYBACK_LOCKED (self);
 
-  if (!cx_playback_set_shape (self, &shape, error))
+  if (!cx_playback_set_shape (
+          self, &(CxShape){ width, height, frame->pixel_aspect * width / height }, error))
     return FALSE;
-
-  const CxRect *window = &self->screen.placed;
-  const CxYuvGeometry geometry = { width, height, orders[frame->scan],
-    { 0, 0, width & ~1, height & ~1 }, *window };
-
+  decoder->get_yuv_buffer (self->backend, &buffer);
+  cx_tile (&frame->picture, buffer.luma, buffer.chroma);
+  self->geometry = (CxYuvGeometry){ width, height, orders[frame->scan],
+    .source = { 0, 0, width & ~1, height & ~1 } };
   if (placed)
     *placed = (Cx2341xArea){ window->x, window->y, window->width, window->height };
-  return decoder->show_yuv (self->backend, &geometry, error) &&
+  return flip (self, error) &&
       (frame->line_count == 0 ||
           decoder->put_vbi (self->backend, frame->lines, frame->line_count, error));
 }
@@ -65,18 +85,15 @@ cx2341x_playback_show_frame (
     Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed, GError **error)
 {
   const gboolean is_50hz = cx_screen_prefers_50hz (frame->rate, frame->picture.height);
-  CxYuvBuffer buffer;
   CxField field;
 
-  if (!check_frame (frame, error) || !cx_playback_use (self, CX_SOURCE_YUV, is_50hz, error))
-    return FALSE;
-  g_rec_mutex_lock (&self->lock);
-  self->backend->ops->decoder.get_yuv_buffer (self->backend, &buffer);
-  g_rec_mutex_unlock (&self->lock);
-  cx_tile (&frame->picture, buffer.luma, buffer.chroma);
-  if (!wait_for_field (self, self->flips[1], &field, error) ||
+  if (!check_frame (frame, error) || !cx_playback_use (self, CX_SOURCE_YUV, is_50hz, error) ||
+      !wait_for_field (self, self->flips[1], &field, error) ||
       !hand_over (self, frame, placed, error) || !wait_for_field (self, 0, &field, error))
     return FALSE;
+
+  CX_PLAYBACK_LOCKED (self);
+
   self->flips[1] = self->flips[0];
   self->flips[0] = MAX (self->flips[0], field.count) +
       (frame->scan == CX2341X_SCAN_PROGRESSIVE ? 1 : FIELDS_PER_FRAME);

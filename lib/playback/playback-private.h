@@ -18,6 +18,7 @@ struct Cx2341xPlayback {
   Cx2341xPlaybackCallbacks callbacks;
   gpointer user_data;
   CxTvClock clock;
+  gint reloaded; /* see CxDeck */
 
   /* Held by whoever writes to the decoder, also while waiting for room. */
   GMutex feed_lock;
@@ -30,16 +31,16 @@ struct Cx2341xPlayback {
   Cx2341xNorm norm;
   gboolean wanted_50hz;
   GThread *ticker;
-  guint64 flips[2]; /* the fields by which the last two frames are up, the latest first */
 
   /* Guards the rest, and serialises calls on the decoder. Recursive, since a backend's warning may
    * reach code that asks for the position. */
   GRecMutex lock;
   gboolean is_open;
   CxDecoderSource source;
-  guint64 field;
   CxScreen screen;
   CxDeck deck;
+  CxYuvGeometry geometry; /* of the frame in the backend's buffer; all 0 without one */
+  guint64 flips[2];       /* the fields by which the last two frames are up, the latest first */
   GError *failure;
 };
 
@@ -52,7 +53,9 @@ gboolean cx_playback_use (
     Cx2341xPlayback *self, CxDecoderSource source, gboolean is_50hz, GError **error);
 /* With `lock`. */
 gboolean cx_playback_set_shape (Cx2341xPlayback *self, const CxShape *shape, GError **error);
-/* Feeding, without `lock`. */
+/* With `lock`, for each field: moves a frame that is staying on the TV to a new window. */
+gboolean cx_playback_move_frame (Cx2341xPlayback *self, const CxField *field, GError **error);
+/* Without `lock`. */
 gboolean cx_playback_wait_field (Cx2341xPlayback *self, CxField *field, GError **error);
 
 void cx_playback_report_progress (const Cx2341xPlayback *self);

@@ -11,6 +11,16 @@
 /* The TV output stands still for a while when the firmware is reloaded. */
 #define FIELD_PATIENCE (G_GINT64_CONSTANT (15) * 1000000000)
 
+static void
+on_device_event (const Cx2341xEvent *event, gpointer user_data)
+{
+  Cx2341xPlayback *self = user_data;
+
+  if (event->type == CX2341X_EVENT_WARNING &&
+      g_error_matches (event->error, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE))
+    g_atomic_int_set (&self->reloaded, TRUE);
+}
+
 Cx2341xPlayback *
 cx2341x_playback_open (Cx2341xDevice *device, const Cx2341xPlaybackCallbacks *callbacks,
     gpointer user_data, GError **error)
@@ -31,7 +41,8 @@ cx2341x_playback_open (Cx2341xDevice *device, const Cx2341xPlaybackCallbacks *ca
   g_mutex_init (&self->feed_lock);
   g_rec_mutex_init (&self->lock);
   cx_tv_clock_init (&self->clock, backend);
-  cx_deck_init (&self->deck, backend, &self->clock);
+  cx_deck_init (&self->deck, backend, &self->clock, &self->reloaded);
+  cx2341x_device_add_listener (device, on_device_event, self);
   return self;
 }
 
@@ -53,6 +64,7 @@ void
 cx2341x_playback_close (Cx2341xPlayback *self, gboolean black)
 {
   close_decoder (self, black);
+  cx2341x_device_remove_listener (self->device, on_device_event, self);
   g_clear_pointer (&self->feeder, cx_feeder_free);
   cx_deck_reset (&self->deck);
   cx_tv_clock_clear (&self->clock);
@@ -169,11 +181,10 @@ static gboolean
 begin_field (Cx2341xPlayback *self, const CxField *field, GError **error)
 {
   CX_PLAYBACK_LOCKED (self);
-  const gint64 fields = self->field > 0 ? (gint64) (field->count - self->field) : 1;
 
-  self->field = field->count;
   cx_tv_clock_count (&self->clock, field, cx_screen_get_field_period (&self->screen));
-  return !self->failure && cx_deck_tick (&self->deck, fields, error) &&
+  return !self->failure && cx_playback_move_frame (self, field, error) &&
+      cx_deck_tick (&self->deck, error) &&
       (!self->deck.showing || cx_playback_set_shape (self, &self->deck.shown.shape, error));
 }
 
@@ -247,7 +258,8 @@ cx_playback_use (Cx2341xPlayback *self, CxDecoderSource source, gboolean is_50hz
       (CxScreen){ self->screen.window, self->screen.keep_aspect, norm, .wss = CX_WSS_UNSENT };
   self->wanted_50hz = is_50hz;
   self->source = source;
-  self->field = self->flips[0] = self->flips[1] = 0;
+  self->geometry = (CxYuvGeometry){ 0 };
+  self->flips[0] = self->flips[1] = 0;
   self->is_open = TRUE;
   self->ticker = g_thread_new ("cx2341x-fields", follow_fields, self);
   return TRUE;

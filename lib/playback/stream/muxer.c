@@ -5,6 +5,7 @@
 
 #define PACK_SIZE 2048
 #define MAX_PAYLOAD_SIZE (PACK_SIZE - CX_PACK_HEADER_SIZE - CX_PES_MAX_HEADER_SIZE)
+#define MIN_PADDING (CX_PACK_HEADER_SIZE + CX_PES_PREFIX_SIZE)
 #define MUX_RATE 50000 /* 20 Mbit/s */
 #define SCR_PER_PACK ((gint64) CX_SCR_HZ * PACK_SIZE / (MUX_RATE * 50))
 /* How long before it is decoded a frame is said to arrive. */
@@ -66,15 +67,18 @@ cx_muxer_copy (CxMuxer *self, const guint8 *data, gsize size, gint64 pts)
 }
 
 void
-cx_muxer_pad (CxMuxer *self, gsize size)
+cx_muxer_pad_to (CxMuxer *self, gsize block, gsize rest)
 {
-  g_return_if_fail (size >= CX_MUXER_MIN_PADDING);
+  gsize size = (block + rest - self->total % block) % block;
+
+  if (size < MIN_PADDING)
+    size += block;
   self->total += size;
   while (size > 0) {
     gsize piece = MIN (size, PACK_SIZE);
 
-    if (size > piece && size - piece < CX_MUXER_MIN_PADDING)
-      piece -= CX_MUXER_MIN_PADDING;
+    if (size > piece && size - piece < MIN_PADDING)
+      piece -= MIN_PADDING;
     cx_ps_write_padding (begin_pack (self, piece), piece - CX_PACK_HEADER_SIZE);
     size -= piece;
   }

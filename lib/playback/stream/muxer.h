@@ -16,7 +16,6 @@ void cx_muxer_write (
     CxMuxer *self, CxPacketKind kind, const guint8 *data, gsize size, gint64 pts, gint64 dts);
 /* Adds packs made elsewhere, whose video reaches up to `pts`. */
 void cx_muxer_copy (CxMuxer *self, const guint8 *data, gsize size, gint64 pts);
-/* Writes packs of padding, `size` bytes in all. */
-void cx_muxer_pad (CxMuxer *self, gsize size);
-
-#define CX_MUXER_MIN_PADDING (CX_PACK_HEADER_SIZE + CX_PES_PREFIX_SIZE)
+/* Writes packs of padding, at least one, until `total` is `rest` more than a multiple of `block`.
+ */
+void cx_muxer_pad_to (CxMuxer *self, gsize block, gsize rest);

@@ -27,6 +27,7 @@ struct CxPacker {
   GByteArray *held_bytes;
   GQueue held_frames;
   GQueue held_packets;
+  guint64 first_offset; /* in the input, of the first byte copied */
   guint64 video_offered;
   guint64 video_copied;
   gboolean bare;
@@ -70,6 +71,7 @@ cx_packer_new (const Cx2341xRun *run)
   self->output = (CxPacked){
     .bytes = g_byte_array_new (),
     .cues = g_array_new (FALSE, FALSE, sizeof (CxCue)),
+    .history = cx_history_new (),
     .speed = (gint) (speed * CX_NORMAL_SPEED + copysign (0.001, speed)),
     .sound_end = CX_NO_TIME,
   };
@@ -90,6 +92,7 @@ cx_packer_free (CxPacker *self)
   g_byte_array_unref (self->held_bytes);
   g_byte_array_unref (self->output.bytes);
   g_array_unref (self->output.cues);
+  cx_history_free (self->output.history);
   cx_sequence_replace (&self->output.sequence, NULL);
   cx_sequence_replace (&self->sequence, NULL);
   g_free (self);
@@ -162,7 +165,7 @@ make_cue (CxPacker *self, const CxFrame *frame, CxCue *cue)
 static void
 note_frame (CxPacker *self, const CxFrame *frame, CxCue *cue)
 {
-  cue->end = self->muxer.total;
+  cue->end = (gint64) self->muxer.total;
   self->last = *cue;
   /* In reverse, the firmware shows only I and P frames. */
   if (self->output.speed > 0 || frame->type != CX_FRAME_B)
@@ -220,6 +223,12 @@ pack_frame (CxPacker *self, CxFrame *frame)
 
   if (frame->dropped || (!make_cue (self, frame, &cue) && copied == 0))
     return;
+  if (frame->type == CX_FRAME_I) {
+    cx_history_add_key (self->output.history,
+        copied > 0 ? MIN (frame->offset - self->first_offset, self->muxer.total)
+                   : self->muxer.total,
+        cue.due, frame->sequence);
+  }
   if (copied == 0) {
     write_frame (self, frame, cue.pts);
   } else if (copied < frame->data->len) {
@@ -281,6 +290,8 @@ cx_packer_offer (CxPacker *self, const CxPacket *packet)
     stop_copying (self);
     return;
   }
+  if (self->muxer.total + self->held_bytes->len == 0)
+    self->first_offset = packet->offset;
   g_byte_array_append (self->held_bytes, packet->original, packet->original_size);
   if (packet->kind == CX_PACKET_VIDEO)
     self->video_offered += packet->size;
@@ -334,13 +345,13 @@ void
 cx_packer_restart (CxPacker *self)
 {
   self->muxer.total = self->video_copied = 0;
+  cx_history_free (self->output.history);
+  self->output.history = cx_history_new ();
   cx_sequence_replace (&self->output.sequence, NULL);
 }
 
 void
 cx_packer_pad (CxPacker *self, gsize block)
 {
-  const gsize missing = block - self->muxer.total % block;
-
-  cx_muxer_pad (&self->muxer, missing < CX_MUXER_MIN_PADDING ? missing + block : missing);
+  cx_muxer_pad_to (&self->muxer, block, 0);
 }

@@ -3,6 +3,7 @@
  * pictures that it will show. Input that the chip can take as it is passes through untouched. */
 #pragma once
 
+#include "playback/stream/history.h"
 #include "playback/stream/muxer.h"
 #include "playback/stream/timeline.h"
 
@@ -28,7 +29,7 @@ typedef struct {
   gboolean hidden; /* it comes before the start of the run */
   gboolean abrupt; /* its shape or its label breaks with those before it */
   CxShape shape;
-  guint64 end; /* bytes of output that hold it */
+  gint64 end; /* bytes of output that hold it */
 } CxCue;
 
 typedef struct CxPacker CxPacker;
@@ -37,6 +38,7 @@ typedef struct CxPacker CxPacker;
 typedef struct {
   GByteArray *bytes;
   GArray *cues;         /* of CxCue, in coded order */
+  CxHistory *history;   /* which knows the I frames; the taker adds the bytes */
   CxSequence *sequence; /* of the first picture; NULL before it */
   gint speed;           /* for the firmware, in thousandths */
   gint64 sound_end;     /* on the scale of CxCue.due */

@@ -1,0 +1,1 @@
+executable('cx2341x-player', 'player.c', dependencies: gst_dep)
