@@ -20,13 +20,6 @@ GST_DEBUG_CATEGORY (gst_cx2341x_dec_debug);
 #define MPEG_CAPS \
   "video/mpeg, mpegversion = (int) [ 1, 2 ], systemstream = (boolean) false; " \
   "video/mpeg, systemstream = (boolean) true; video/mpegts; video/x-cdxa"
-/* What the chip is sure to decode. */
-#define DECODABLE_FIELDS \
-  "systemstream = (boolean) false, width = (int) [ 1, 720 ], height = (int) [ 1, 576 ], " \
-  "framerate = (fraction) [ 1/1, 30/1 ]"
-#define DECODABLE_CAPS \
-  "video/mpeg, mpegversion = (int) 1, " DECODABLE_FIELDS "; " \
-  "video/mpeg, mpegversion = (int) 2, profile = (string) { simple, main }, " DECODABLE_FIELDS
 
 #define GST_TYPE_CX2341X_DEC (gst_cx2341x_dec_get_type ())
 G_DECLARE_FINAL_TYPE (GstCx2341xDec, gst_cx2341x_dec, GST, CX2341X_DEC, GstVideoSink)
@@ -255,32 +248,41 @@ send_event (GstElement *element, GstEvent *event)
   return result;
 }
 
+/* playbin first asks its sink in READY, outside the pipeline, and then puts it into a playsink. */
+static gboolean
+serves_playbin (GstBaseSink *sink)
+{
+  g_autoptr (GstObject) object = gst_object_ref (GST_OBJECT (sink));
+
+  while (object && !GST_IS_PIPELINE (object)) {
+    if (g_str_equal (G_OBJECT_TYPE_NAME (object), "GstPlaySink"))
+      return TRUE;
+
+    g_autoptr (GstObject) child = object;
+
+    object = gst_object_get_parent (child);
+  }
+  GST_OBJECT_LOCK (sink);
+  const gboolean is_ready =
+      GST_STATE (sink) == GST_STATE_READY && GST_STATE_NEXT (sink) == GST_STATE_VOID_PENDING;
+  GST_OBJECT_UNLOCK (sink);
+  return !object && is_ready;
+}
+
+/* playbin leaves undecoded whatever its sink might take, before anyone knows whether it is HD or
+ * has sound that the chip cannot play. So it is offered raw video alone. */
 static GstCaps *
 get_caps (GstBaseSink *sink, GstCaps *filter)
 {
-  g_autoptr (GstCaps) caps = gst_caps_merge (
-      gst_cx2341x_raw_video_get_native_caps (), gst_pad_get_pad_template_caps (sink->sinkpad));
+  g_autoptr (GstCaps) caps = gst_caps_merge (gst_cx2341x_raw_video_get_native_caps (),
+      serves_playbin (sink) ? gst_caps_from_string (GST_CX2341X_RAW_CAPS)
+                            : gst_pad_get_pad_template_caps (sink->sinkpad));
 
   return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
                 : gst_caps_ref (caps);
 }
 
-/* It does so before it starts the sink, and for later files of a playlist, from playsink. */
-static gboolean
-may_be_asked_by_playbin (GstBaseSink *sink)
-{
-  g_autoptr (GstObject) ancestor = gst_object_get_parent (GST_OBJECT (sink));
-
-  while (ancestor && !g_str_equal (G_OBJECT_TYPE_NAME (ancestor), "GstPlaySink")) {
-    g_autoptr (GstObject) child = ancestor;
-
-    ancestor = gst_object_get_parent (child);
-  }
-  return ancestor || !gst_pad_is_active (sink->sinkpad);
-}
-
-/* playbin leaves undecoded whatever its sink accepts. It must go on with a multiplex, whose sound
- * we may be unable to play, and with video of which it does not know enough yet. */
+/* The base class wants every field of ours to be stated, though the content tells what it is. */
 static gboolean
 query_pad (GstBaseSink *sink, GstQuery *query)
 {
@@ -288,16 +290,11 @@ query_pad (GstBaseSink *sink, GstQuery *query)
 
   if (GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
     return PARENT_SINK_CLASS->query (sink, query);
-
-  g_autoptr (GstCaps) certain = gst_caps_from_string (DECODABLE_CAPS);
-  g_autoptr (GstCaps) raw = gst_caps_from_string (GST_CX2341X_RAW_CAPS);
-  g_autoptr (GstCaps) mpeg = gst_caps_from_string (MPEG_CAPS);
-
   gst_query_parse_accept_caps (query, &caps);
-  gst_query_set_accept_caps_result (query,
-      gst_caps_can_intersect (caps, raw) ||
-          (may_be_asked_by_playbin (sink) ? gst_caps_is_subset (caps, certain)
-                                          : gst_caps_can_intersect (caps, mpeg)));
+
+  g_autoptr (GstCaps) common = get_caps (sink, caps);
+
+  gst_query_set_accept_caps_result (query, !gst_caps_is_empty (common));
   return TRUE;
 }
 

@@ -586,7 +586,9 @@ gst_cx2341x_input_add_latency (GstCx2341xInput *self, GstQuery *query)
   if (!session)
     return;
   gst_query_parse_latency (query, &live, &min, &max);
-  if (live && gst_cx2341x_presenter_is_engaged (session->presenter)) {
+  /* The base class calls itself live whenever it syncs. */
+  if (live && gst_cx2341x_presenter_is_engaged (session->presenter) &&
+      is_live (self->stage.sink->sinkpad)) {
     gst_query_set_latency (
         query, TRUE, min + LIVE_LATENCY, GST_CLOCK_TIME_IS_VALID (max) ? max + LIVE_LATENCY : max);
   }

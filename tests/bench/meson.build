@@ -12,3 +12,5 @@ benchmark('scale', find_program('scale'), env: test_env, depends: [plugin, virtu
 benchmark('transport', executable('bench-transport', 'transport.c', measure_source,
   dependencies: support_dep), env: test_env, depends: [plugin, virtual_module], verbose: true,
   timeout: 600)
+benchmark('tiles', executable('bench-tiles', 'tiles.c', measure_source,
+  dependencies: [internal_dep, yuv_dep]), verbose: true, timeout: 300)

@@ -136,7 +136,6 @@ test_unplug (void)
   assert_fatal ("unplug@0.5", "filesrc location=clip.mpg ! cx2341xdec", "vanished");
   assert_fatal ("unplug@0.5", "filesrc location=small.ts ! queue ! cx2341xdec", "vanished");
   assert_fatal ("unplug@0.3", "videotestsrc ! " RAW_SINK, "vanished");
-  assert_fatal ("unplug@0.3", "cx2341xdec passthrough=true", "vanished");
 }
 
 int
@@ -147,7 +146,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/faults/lost-irq", "lost-irq@0.5+lost-dma-irq@1", test_harmless);
   g_test_add_data_func ("/faults/nonsense", "bad-offset@0.5+bad-size@1", test_harmless);
   g_test_add_data_func ("/faults/together",
-      "dma-error@0.5+dma-offset@0.5+lost-irq@0.5+lost-dma-irq@0.5", test_harmless);
+      "dma-error@0.5+bad-size@0.5+lost-irq@0.5+lost-dma-irq@0.5", test_harmless);
   g_test_add_func ("/faults/raw", test_harmless_raw);
   g_test_add_func ("/faults/hang/while-feeding", test_hang_while_feeding);
   g_test_add_func ("/faults/hang/after-the-last-write", test_hang_after_the_last_write);

@@ -1,4 +1,4 @@
-programs += {'tiles': {'dependencies': internal_dep}}
+programs += {'tiles': {'dependencies': internal_dep}, 'files': {'dependencies': internal_dep}}
 
 # The viewer shares the plugin's copy of the library, and with it the card. The parsers of
 # lib/mpeg are hidden in there, so the tests that forge streams get their own.

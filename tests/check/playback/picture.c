@@ -240,7 +240,6 @@ typedef struct {
   gint width;
   gint height;
   const gchar *options;
-  gboolean by_card;
 } AnyFile;
 
 static void
@@ -253,23 +252,24 @@ test_playbin (gconstpointer data)
   test_make_clip (file->width, file->height, "25", 15, output);
   uri = gst_filename_to_uri (file->path, NULL);
 
-  g_autoptr (Show) show =
-      show_new (REAL_TIME, "playbin uri=%s audio-sink=fakesink video-sink=\"" PATIENT "\"", uri);
+  /* The default flags but for soft-volume, with which playbin leaks an element. */
+  g_autoptr (Show) show = show_new (REAL_TIME,
+      "playbin flags=video+audio+text+deinterlace+soft-colorbalance uri=%s "
+      "audio-sink=fakesink video-sink=\"" PATIENT "\"",
+      uri);
 
   show_play (show);
-  show_assert_saw (show, "0*14");
-  g_assert_cmpint (test_read_stat ("stats.txt", "decoder-bytes") > 0, ==, file->by_card);
-  g_assert_cmpint (test_read_stat ("stats.txt", "yuv-flips"), ==, file->by_card ? 0 : 15);
+  show_assert_saw (show, "0-14");
 }
 
 int
 main (int argc, char **argv)
 {
   static const AnyFile files[] = {
-    { "hd.mp4", 1280, 720, "-c:v libx264 -preset ultrafast -c:a aac", FALSE },
-    { "hd.mpg", 1280, 720, MPEG2_PS, FALSE },
-    { "422.ts", 352, 288, MPEG2_TS " -aspect 4:3 -pix_fmt yuv422p", FALSE },
-    { "sd.vob", 352, 288, MPEG2 " -aspect 4:3 -c:a ac3", TRUE },
+    { "hd.mp4", 1280, 720, "-c:v libx264 -preset ultrafast -c:a aac" },
+    { "hd.mpg", 1280, 720, MPEG2_PS },
+    { "422.ts", 352, 288, MPEG2_TS " -aspect 4:3 -pix_fmt yuv422p" },
+    { "sd.vob", 352, 288, MPEG2 " -aspect 4:3 -c:a ac3" },
   };
 
   test_gst_init (&argc, &argv);

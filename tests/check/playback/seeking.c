@@ -237,7 +237,7 @@ test_segment_loop (void)
   g_assert_true (gst_element_seek (show->pipeline, 1, GST_FORMAT_TIME, GST_SEEK_FLAG_NONE,
       GST_SEEK_TYPE_SET, 12 * PAL_FRAME, GST_SEEK_TYPE_SET, 25 * PAL_FRAME));
   show_wait_eos (show);
-  show_assert_saw (show, "*25-48 12-24");
+  show_assert_saw (show, "2?-48 12-24");
 }
 
 static void

@@ -4,6 +4,7 @@
 
 #include <gst/app/gstappsrc.h>
 #include <gst/audio/gstaudioclock.h>
+#include <gst/base/gstbasesink.h>
 
 #define FRAMES 75
 #define ALL "0-74"
@@ -236,8 +237,9 @@ test_foreign_clock (gconstpointer percent)
 static void
 test_no_clock_offered (void)
 {
-  g_autoptr (Show) show = show_new (REAL_TIME,
-      "filesrc location=%s ! cx2341xdec provide-clock=false", pal_clip ("short.mpg", 20, MPEG2_PS));
+  g_autoptr (Show) show =
+      show_new (REAL_TIME, "filesrc location=%s ! cx2341xdec name=dec provide-clock=false",
+          pal_clip ("short.mpg", 20, MPEG2_PS));
 
   show_set_state (show, GST_STATE_PLAYING);
 
@@ -245,6 +247,7 @@ test_no_clock_offered (void)
   g_autoptr (GstClock) system = gst_system_clock_obtain ();
 
   g_assert_true (used == system);
+  g_assert_cmpuint (gst_base_sink_get_latency (GST_BASE_SINK (show->dec)), ==, 0);
   show_wait_eos (show);
   show_assert_saw (show, "0*19");
 }
