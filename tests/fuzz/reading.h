@@ -4,5 +4,5 @@
 
 #include "fuzz.h"
 
-/* Demultiplexes the input, puts its frames and sound on a timeline, and repacks them. */
+/* Repacks the input for the chip, and seeks in it as in a file. */
 void fuzz_read_stream (FuzzInput input);
