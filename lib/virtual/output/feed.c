@@ -13,9 +13,6 @@ enum {
   NONSENSE = 0x7FFFFFF0,
 };
 
-/* A request spoiled by a fault is made again after this long. */
-#define RETRY_DELAY (100 * CX_MSEC)
-
 struct VcFeed {
   VcCard *card;
   FILE *received;
@@ -25,8 +22,6 @@ struct VcFeed {
 
   gboolean open;
   guint32 offered;
-  gboolean spoiled; /* this request has been, so the next stays at its address */
-  gint64 retry_time;
   gboolean has_taken; /* a block, since the firmware started */
 
   guint64 *bytes;
@@ -111,20 +106,17 @@ vc_feed_request (VcFeed *self, VcFeedType type, gsize fullness)
   VcCard *card = self->card;
   guint32 words[4];
 
-  if (self->open && (!self->retry_time || card->now < self->retry_time))
+  if (self->open)
     return;
   vc_feed_describe (self, type, fullness, words);
   self->open = TRUE;
   self->offered = self->block_size;
-  self->retry_time = 0;
+  /* A spoiled request is not repeated: the host has to ask with GET_XFER_INFO. */
   if (type == VC_FEED_MPEG && self->has_taken) {
-    gboolean bad_address = vc_fault_take (card, VC_FAULT_BAD_OFFSET);
-
-    if (bad_address || vc_fault_take (card, VC_FAULT_BAD_SIZE)) {
-      words[bad_address ? 1 : 2] = NONSENSE;
-      self->spoiled = TRUE;
-      self->retry_time = card->now + RETRY_DELAY;
-    }
+    if (vc_fault_take (card, VC_FAULT_BAD_OFFSET))
+      words[1] = NONSENSE;
+    else if (vc_fault_take (card, VC_FAULT_BAD_SIZE))
+      words[2] = NONSENSE;
   }
   vc_mailbox_post (card, VC_DECODER, CX_MAILBOX_TRANSFER_SLOT, words, G_N_ELEMENTS (words));
   vc_irq_raise (card, CX_IRQ_DECODER_REQUEST);
@@ -133,7 +125,7 @@ vc_feed_request (VcFeed *self, VcFeedType type, gsize fullness)
 void
 vc_feed_withdraw (VcFeed *self)
 {
-  self->open = self->spoiled = FALSE;
+  self->open = FALSE;
   vc_irq_clear (self->card, CX_IRQ_DECODER_REQUEST);
 }
 
@@ -153,7 +145,7 @@ vc_feed_take (VcFeed *self, guint32 size)
   gboolean was_open = self->open;
   guint32 address = CX_DECODER_MEMORY + get_address (self);
 
-  self->area = (self->area + !self->spoiled) % AREAS;
+  self->area = (self->area + 1) % AREAS;
   self->has_taken = TRUE;
   vc_feed_withdraw (self);
   if (!was_open) {

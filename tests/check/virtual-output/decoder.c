@@ -494,6 +494,26 @@ test_firmware_runs_the_dma (void)
 }
 
 static void
+test_nonsense_requests (void)
+{
+  g_autoptr (Host) host = screen_new ("speed=max,fault=bad-offset@0+bad-size@0", TRUE);
+  g_autoptr (Feeder) feeder = feeder_start (host, get_clip (), 0);
+
+  feeder_send (feeder);
+  for (guint word = 1; word <= 2; word++) {
+    g_autofree guint32 *block = feeder_take_block (feeder);
+
+    g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 0), !=, 0);
+    g_assert_cmpuint (host_read_slot (host, CX_MAILBOX_TRANSFER_SLOT, word), >, CX_MEMORY_SIZE);
+    g_assert_cmpuint (host_wait (host, CX_IRQ_DECODER_REQUEST, 200 * CX_MSEC), ==, 0);
+    host_upload (host, HOST_CALL (host, CX_DEC_GET_XFER_INFO, 0).data[1], block, FEEDER_BLOCK_SIZE);
+    HOST_CALL (host, CX_DEC_SCHED_DMA_FROM_HOST, 0, FEEDER_BLOCK_SIZE, 0);
+  }
+  feeder_drain (feeder);
+  g_assert_cmpint (host_stat (host, "frames-shown"), ==, CLIP_FRAMES);
+}
+
+static void
 test_streaming_port (void)
 {
   g_autoptr (Host) host = screen_new ("speed=max", TRUE);
@@ -639,6 +659,7 @@ main (int argc, char **argv)
   g_test_add_func ("/decoder/underrun", test_underrun);
   g_test_add_func ("/decoder/requests-cease-when-full", test_requests_cease_when_full);
   g_test_add_func ("/decoder/firmware-runs-the-dma", test_firmware_runs_the_dma);
+  g_test_add_func ("/decoder/nonsense-requests", test_nonsense_requests);
   g_test_add_func ("/decoder/streaming-port", test_streaming_port);
   g_test_add_func ("/decoder/events", test_events);
   g_test_add_data_func ("/decoder/audio-modes/stereo", GINT_TO_POINTER (FALSE), test_audio_modes);
