@@ -7,6 +7,7 @@
 #define SSE2 __attribute__ ((target ("sse2")))
 #define AVX2 __attribute__ ((target ("avx2")))
 #define HALF_TILE (CX_TILE_SIDE / 2)
+#define CACHE_LINE_SIZE 64
 
 #define LOAD_8(address) _mm_loadl_epi64 ((const __m128i *) (address))
 #define LOAD_16(address) _mm_loadu_si128 ((const __m128i *) (address))
@@ -107,14 +108,29 @@ tile_one_plane_avx2 (CxBand band, gint count)
   return count;
 }
 
+/* Rows are gathered from all over a band, which the processor cannot foresee, so each asks for its
+ * share of the next band. A prefetch beyond the plane is harmless. */
+AVX2 static inline void
+prefetch_next_band (const guint8 *tiles, gint row)
+{
+  const gsize share = GPOINTER_TO_SIZE (tiles) + (CX_TILE_SIDE + row) * CX_TILED_STRIDE;
+
+  for (gsize at = 0; at < CX_TILED_STRIDE; at += CACHE_LINE_SIZE)
+    __builtin_prefetch (GSIZE_TO_POINTER (share + at));
+}
+
 AVX2 static gint
 untile_one_plane_avx2 (CxBand band, gint count)
 {
-  for (gint row = 0; row < CX_TILE_SIDE; row++) {
+  for (gint row = 0; row < CX_TILE_SIDE && count > 0; row++) {
     const guint8 *from = band.tiles + row * CX_TILE_SIDE;
     guint8 *to = band.first + row * band.first_stride;
-    gint tile = 0;
+    /* At a stride of 720, every other row would have its stores straddle cache lines. */
+    gint tile = (GPOINTER_TO_SIZE (to) & CX_TILE_SIDE) != 0;
 
+    prefetch_next_band (band.tiles, row);
+    if (tile > 0)
+      STORE_16 (to, LOAD_16 (from));
 #pragma GCC unroll 2
     for (; tile + 1 < count; tile += 2) {
       const guint8 *left = from + tile * CX_TILE_SIZE;
@@ -127,6 +143,51 @@ untile_one_plane_avx2 (CxBand band, gint count)
   return count;
 }
 
+/* The first or second bytes of the pairs in one row of four tiles. */
+AVX2 static inline __m256i
+pick_bytes (const guint8 *from, gboolean second)
+{
+  const __m256i low_bytes = _mm256_set1_epi16 (0xFF);
+  const __m256i even = load_halves (from, from + 2 * CX_TILE_SIZE);
+  const __m256i odd = load_halves (from + CX_TILE_SIZE, from + 3 * CX_TILE_SIZE);
+
+  if (second)
+    return _mm256_packus_epi16 (_mm256_srli_epi16 (even, 8), _mm256_srli_epi16 (odd, 8));
+  return _mm256_packus_epi16 (
+      _mm256_and_si256 (even, low_bytes), _mm256_and_si256 (odd, low_bytes));
+}
+
+AVX2 static inline void
+pick_plane (const guint8 *tiles, gint count, guint8 *plane, gssize stride, gboolean second)
+{
+  const gint last = count - 4;
+
+  for (gint row = 0; row < CX_TILE_SIDE; row++) {
+    const guint8 *from = tiles + row * CX_TILE_SIDE;
+    guint8 *to = plane + row * stride;
+    /* The ends overlap the rest, so that all stores between them are aligned. */
+    gint tile = 4 - (gint) (GPOINTER_TO_SIZE (to) / HALF_TILE % 4);
+
+    if (second)
+      prefetch_next_band (tiles, row);
+    STORE_32 (to, pick_bytes (from, second));
+    for (; tile < last; tile += 4)
+      STORE_32 (to + tile * HALF_TILE, pick_bytes (from + tile * CX_TILE_SIZE, second));
+    STORE_32 (to + last * HALF_TILE, pick_bytes (from + last * CX_TILE_SIZE, second));
+  }
+}
+
+/* Reading the tiles twice costs less than writing to two planes in turns. */
+AVX2 static gint
+untile_two_planes_avx2 (CxBand band, gint count)
+{
+  if (count < 4)
+    return 0;
+  pick_plane (band.tiles, count, band.first, band.first_stride, FALSE);
+  pick_plane (band.tiles, count, band.second, band.second_stride, TRUE);
+  return count;
+}
+
 const CxTileKernels *
 cx_tile_kernels_find (gboolean to_tiles)
 {
@@ -135,7 +196,7 @@ cx_tile_kernels_find (gboolean to_tiles)
     { tile_one_plane_sse2, tile_two_planes_sse2 },
   };
   static const CxTileKernels avx2[] = {
-    { untile_one_plane_avx2, untile_two_planes_sse2 },
+    { untile_one_plane_avx2, untile_two_planes_avx2 },
     { tile_one_plane_avx2, tile_two_planes_sse2 },
   };
 
