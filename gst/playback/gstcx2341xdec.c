@@ -193,8 +193,12 @@ change_state (GstElement *element, GstStateChange transition)
       close_playback (self);
   }
   /* Not before this, since a source that shares the card sets its norm on the way to PAUSED. */
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING && self->passthrough)
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING && self->passthrough) {
+    /* The base class makes this transition from the streaming thread too. */
+    g_rec_mutex_lock (&self->lock);
     cx2341x_playback_pass_through (self->playback, &error);
+    g_rec_mutex_unlock (&self->lock);
+  }
   if (error) {
     gst_cx2341x_card_fail (&self->card, error);
     return GST_STATE_CHANGE_FAILURE;

@@ -9,6 +9,7 @@
 #define PIECE_SIZE (64 << 10)
 /* Sound that the chip can play may turn up this many frames after sound that it cannot. */
 #define SOUND_PATIENCE 25
+#define STILL_PATIENCE (SECOND / 5)
 #define WRITE_TIMEOUT (SECOND / 10)
 
 struct CxFeeder {
@@ -21,6 +22,7 @@ struct CxFeeder {
   gint64 stop;
   gboolean stopped;
   gboolean labelled;
+  gint64 written_at; /* by the TV clock */
   guint64 taken;
   guint64 frames;
   gboolean is_50hz; /* what the packer's frames want */
@@ -337,6 +339,7 @@ cx_feeder_write (CxFeeder *self, const guint8 *data, gsize size, gint64 label,
     if (!deliver (self, cancellable, error))
       return FALSE;
   }
+  self->written_at = cx_tv_clock_read (&self->playback->clock);
   return TRUE;
 }
 
@@ -362,41 +365,40 @@ cx_feeder_finish (CxFeeder *self, GCancellable *cancellable, GError **error)
   return TRUE;
 }
 
+/* Padding changes the bytes, so it is only for streams that will not fill the block in time: live
+ * ones, unless the card waits for its host, and stills that nothing follows. */
 static gboolean
-is_started (Cx2341xPlayback *playback)
+needs_padding (const CxFeeder *self)
 {
-  CX_PLAYBACK_LOCKED (playback);
+  const CxDeck *deck = &self->playback->deck;
+  const gboolean waits = deck->playing && (deck->backend->info.capabilities & CX2341X_CAN_WAIT);
+  const gboolean is_still = cx_packer_is_between_sequences (self->packer) &&
+      cx_tv_clock_read (deck->clock) - self->written_at > STILL_PATIENCE;
 
-  return playback->deck.started;
+  return (is_still || (self->labelled && !waits)) &&
+      cx_packer_get_output (self->packer)->bytes->len == 0 && cx_deck_needs_padding (deck);
 }
 
+/* Returns whether the decoder is running. */
 static gboolean
-needs_padding (Cx2341xPlayback *playback)
+pad_if_needed (CxFeeder *self)
 {
-  CX_PLAYBACK_LOCKED (playback);
+  CX_PLAYBACK_LOCKED (self->playback);
 
-  /* A card that waits for its host is never late. */
-  if (playback->deck.playing && playback->backend->info.capabilities & CX2341X_CAN_WAIT)
-    return FALSE;
-  return cx_deck_needs_padding (&playback->deck);
+  if (needs_padding (self))
+    cx_packer_pad (self->packer, CX_DECODER_BLOCK_SIZE);
+  return self->playback->deck.started;
 }
 
 gboolean
 cx_feeder_nudge (Cx2341xPlayback *playback, GError **error)
 {
-  gboolean ok = TRUE;
-
   if (!g_mutex_trylock (&playback->feed_lock))
     return TRUE;
 
   CxFeeder *self = playback->feeder;
+  const gboolean ok = !self || !pad_if_needed (self) || write_some (self, 0, NULL, error);
 
-  if (self && is_started (playback)) {
-    if (self->labelled && cx_packer_get_output (self->packer)->bytes->len == 0 &&
-        needs_padding (playback))
-      cx_packer_pad (self->packer, CX_DECODER_BLOCK_SIZE);
-    ok = write_some (self, 0, NULL, error);
-  }
   g_mutex_unlock (&playback->feed_lock);
   return ok;
 }

@@ -334,6 +334,12 @@ cx_packer_settle (CxPacker *self, const CxTimeline *timeline)
   pack_held_frames (self);
 }
 
+gboolean
+cx_packer_is_between_sequences (const CxPacker *self)
+{
+  return !self->sequence;
+}
+
 void
 cx_packer_end_sequence (CxPacker *self)
 {

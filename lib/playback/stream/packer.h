@@ -59,6 +59,8 @@ void cx_packer_add_frame (CxPacker *self, CxFrame *frame);
 void cx_packer_add_side_packet (CxPacker *self, CxSidePacket *packet);
 void cx_packer_settle (CxPacker *self, const CxTimeline *timeline);
 
+/* Whether the latest frame came with an end code, as a still does. */
+gboolean cx_packer_is_between_sequences (const CxPacker *self);
 /* Makes the chip show the pictures that it holds back for reordering. */
 void cx_packer_end_sequence (CxPacker *self);
 /* After the end of a sequence, with all output taken: what follows is for a decoder started anew.

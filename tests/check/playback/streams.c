@@ -4,6 +4,7 @@
 
 #include "mpeg/ps.h"
 
+#include <gst/app/gstappsrc.h>
 #include <string.h>
 
 #define FRAMES 30
@@ -237,6 +238,17 @@ test_still (void)
 {
   pal_clip ("still.m2v", 1, "-an -c:v mpeg2video -f mpeg2video");
   assert_plays ("still.m2v", "", "0");
+
+  /* With its end code, it needs no EOS either. */
+  test_run ("printf '\\0\\0\\1\\267' >> still.m2v");
+
+  g_autoptr (Show) show = show_new (REAL_TIME, "appsrc name=source ! cx2341xdec");
+  g_autoptr (GBytes) bytes = test_read_file ("still.m2v");
+
+  gst_app_src_push_buffer (
+      GST_APP_SRC (test_pipeline_get (show->run, "source")), gst_buffer_new_wrapped_bytes (bytes));
+  show_set_state (show, GST_STATE_PLAYING);
+  show_wait_number (show, 0);
 }
 
 /* Turns progressive frames into film on NTSC: every other one shows its first field again. */
