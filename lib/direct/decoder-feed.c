@@ -162,6 +162,9 @@ cx_decoder_serve (CxDirect *self)
   feed->request_size = 0;
   if (!cx_dma_send (self, &feed->ring, &piece, 1))
     return FALSE;
+  /* A request that came during the transfer repeats the one being answered. */
+  cx_bus_write (self->bus, CX_REG_IRQ_STATUS, CX_IRQ_DECODER_REQUEST);
+  feed->request_size = 0;
   cx_mailbox_post (self, CX_COMMAND (CX_DEC_SCHED_DMA_FROM_HOST, 0, piece.size, 0));
 
   feed->sent = (feed->sent + piece.size) % CX_DECODER_BLOCK_SIZE;
