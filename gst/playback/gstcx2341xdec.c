@@ -286,14 +286,16 @@ get_caps (GstBaseSink *sink, GstCaps *filter)
                 : gst_caps_ref (caps);
 }
 
-/* The base class wants every field of ours to be stated, though the content tells what it is. */
 static gboolean
 query_pad (GstBaseSink *sink, GstQuery *query)
 {
   GstCaps *caps = NULL;
 
+  if (GST_QUERY_TYPE (query) == GST_QUERY_POSITION)
+    return query_element (GST_ELEMENT (sink), query);
   if (GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
     return PARENT_SINK_CLASS->query (sink, query);
+  /* The base class wants every field of ours to be stated, though the content tells what it is. */
   gst_query_parse_accept_caps (query, &caps);
 
   g_autoptr (GstCaps) common = get_caps (sink, caps);

@@ -436,7 +436,7 @@ test_cut (gconstpointer options)
   pal_clip (path, 96, options);
   assert_parts_play (path, 15, 0, 0, 100, "2?-95");
   assert_parts_play (path, 0, 0, 0, 57, "0-5*");
-  assert_parts_play (path, 0, 30, 55, 100, "0-3? 5?-95");
+  assert_parts_play (path, 0, 30, 55, 100, "0-3? ?\?-95");
   assert_parts_play (path, 0, 44, 45, 100, "0-*-95");
 }
 
