@@ -14,3 +14,8 @@ benchmark('transport', executable('bench-transport', 'transport.c', measure_sour
   timeout: 600)
 benchmark('tiles', executable('bench-tiles', 'tiles.c', measure_source,
   dependencies: [internal_dep, yuv_dep]), verbose: true, timeout: 300)
+
+if is_variable('guest_dep')
+  benchmark('bus-load', executable('bench-bus-load', 'bus-load.c', dependencies: guest_dep),
+    env: test_env, depends: [qemu_bridge, plugin], verbose: true, timeout: 1800)
+endif

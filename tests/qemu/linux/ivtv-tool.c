@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sysexits.h>
+#include <time.h>
 #include <unistd.h>
 
 #define CONTROL(fd, request, argument) \
@@ -46,17 +48,31 @@ print_index (int fd)
   return index.entries;
 }
 
+static double
+get_seconds (void)
+{
+  struct timespec now;
+
+  clock_gettime (CLOCK_MONOTONIC, &now);
+  return (double) now.tv_sec + (double) now.tv_nsec / 1e9;
+}
+
 /* The stream goes to standard output, and its index to standard error. */
 static void
 record (int fd, unsigned pictures)
 {
   struct v4l2_encoder_cmd stop = { .cmd = V4L2_ENC_CMD_STOP,
     .flags = V4L2_ENC_CMD_STOP_AT_GOP_END };
+  double start;
 
   for (unsigned seen = 0; seen < pictures; seen += print_index (fd))
     if (copy_block (fd) == 0)
       errx (EXIT_FAILURE, "the stream has ended early");
+  start = get_seconds ();
   CONTROL (fd, VIDIOC_ENCODER_CMD, &stop);
+  /* The driver gives up after that long, without a word. */
+  if (get_seconds () - start >= 2)
+    errx (EX_TEMPFAIL, "the GOP has not ended in time");
   while (copy_block (fd) > 0)
     continue;
 }

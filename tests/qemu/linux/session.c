@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "session.h"
 
+#include <string.h>
+#include <sysexits.h>
+
 #define CX25843 "cx25840 0-0044: cx25843-23 found", "wm8775 0-001b: chip found"
 #define SAA7115 "saa7115 0-0021: saa7115 found"
 
@@ -99,6 +102,8 @@ session_use (const Board *board, const gchar *options)
         "--driver %s --card %s --append ivtv.enc_yuv_buffers=64 --append ivtv.enc_pcm_buffers=4096"
         " --append ivtv.enc_mpg_buffers=16 --append ivtv.enc_vbi_buffers=16",
         driver, wanted);
+  } else if (card != NULL && g_str_has_prefix (wanted, card) && wanted[strlen (card)] == ',') {
+    guest_run (guest, "card set %s", wanted + strlen (card) + 1);
   } else if (g_strcmp0 (card, wanted) != 0) {
     guest_run (guest, "echo '<6>rig: changing cards' >/dev/kmsg && card swap %s", wanted);
   }
@@ -112,6 +117,17 @@ session_unplug (void)
 {
   guest_run (guest, "card unplug");
   g_clear_pointer (&card, g_free);
+}
+
+/* Linux waits 2 s of wall time for the end of the GOP, which a busy host may not manage. */
+void
+session_record (gint pictures)
+{
+  guest_run (guest,
+      "for attempt in 1 2 3 4 5; do"
+      " " IVTV_TOOL " /dev/video0 record %d >$TMPDIR/a.mpg 2>$TMPDIR/a.index; status=$?;"
+      " [ $status = %d ] || break; done; cp $TMPDIR/a.mpg $TMPDIR/a.index . && exit $status",
+      pictures, EX_TEMPFAIL);
 }
 
 void

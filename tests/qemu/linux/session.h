@@ -6,6 +6,7 @@
 #include "support/media.h"
 
 #define IVTV_TOOL "\"$CX2341X_TEST_BUILD_DIR/tests/qemu/linux/ivtv-tool\""
+#define DECODER_COMMAND "v4l2-ctl -d /dev/video16 --decoder-cmd cmd="
 
 typedef struct {
   const gchar *name;
@@ -28,12 +29,15 @@ void session_add (const Board *board, const gchar *name, BoardTest test);
 int session_run (const gchar *driver);
 
 /* The guest, with that board and those further options (or ""). The card stays as the last case has
- * left it, if that asked for the same. */
+ * left it, if these options begin with that case's. */
 Guest *session_use (const Board *board, const gchar *options);
 /* Powers the guest off, for a case that needs another machine. */
 void session_stop (void);
 /* Takes the card out, which finishes its files. */
 void session_unplug (void);
+
+/* At least so many pictures go to a.mpg, up to the end of a GOP, and their index to a.index. */
+void session_record (gint pictures);
 
 /* Runs a shell condition in the guest until it holds. */
 void session_await (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
