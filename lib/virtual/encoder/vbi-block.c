@@ -120,10 +120,13 @@ slice_cx2584x (const Line *line, guint8 *to)
 static const Cx2341xVbiLine *
 find_content (const VcVbi *vbi, const Line *line, gboolean sliced)
 {
+  /* The raw lines of the second field at 50 Hz begin with 318, which is its fifth. */
+  guint number = line->number - (!sliced && line->is_50hz && line->field == 1);
+
   if (line->mode == VC_VBI_OFF || (line->mode == VC_VBI_RAW) == sliced)
     return NULL;
   for (const Cx2341xVbiLine *content = vbi->lines; content < vbi->lines + vbi->count; content++) {
-    if (content->field == line->field && content->line == line->number)
+    if (content->field == line->field && content->line == number)
       return !sliced || content->service == slicers[line->mode].service ? content : NULL;
   }
   return NULL;
