@@ -188,7 +188,7 @@ test_raw (const Board *board)
 }
 
 /* Linux embeds the lines in a recording. The decoder hands them back, and Linux gives WSS to the TV
- * encoder. It copies them by CPU, too slowly under emulation for more than single steps. */
+ * encoder. It copies them by CPU, slowly under emulation, so all must fit in its 28 buffers. */
 static void
 test_round_trip (const Board *board)
 {
@@ -199,14 +199,13 @@ test_round_trip (const Board *board)
       guest, "v4l2-ctl --set-ctrl stream_vbi_format=1,video_gop_size=6,video_bitrate_mode=1");
   session_record (24);
   guest_run (guest, "v4l2-ctl --set-ctrl stream_vbi_format=0");
-  test_run ("truncate -s 768K a.mpg");
+  test_run ("truncate -s 512K a.mpg");
 
   guest_run (guest,
-      "exec 3>/dev/video16; rm -f $TMPDIR/read;"
-      " { dd if=/dev/vbi8 of=sliced bs=2304 count=%d; touch $TMPDIR/read; } 3>&- &"
-      " head -c 4 a.mpg >&3 && " DECODER_COMMAND "pause && tail -c +5 a.mpg >&3 &&"
-      " until [ -e $TMPDIR/read ] && [ $(card stat tv-wss) -gt 0 ]; do"
-      " " DECODER_COMMAND "start,start_speed=1; sleep 0.2; done",
+      "exec 3>/dev/video16; dd if=/dev/vbi8 of=sliced bs=2304 count=%d 3>&- & reader=$!;"
+      " until grep -qs ivtv_v4l2_read /proc/$reader/stack; do sleep 0.1; done;"
+      " cat a.mpg >&3 && wait $reader &&"
+      " until [ $(card stat tv-wss) -gt 0 ]; do sleep 0.1; done",
       count_frames (board->is_50hz));
   assert_sliced_lines ("sliced", board->is_50hz);
 }
