@@ -26,6 +26,6 @@ foreach folder : ['linux', 'vfio', 'differential', 'elements']
       executable(test_name, folder / name + '.c', program.get('sources', []),
         dependencies: [guest_dep, program.get('dependencies', [])]),
       args: ['--tap', '--keep-going'], protocol: 'tap', env: test_env, suite: 'qemu',
-      depends: [qemu_bridge, plugin, virtual_module, program.get('depends', [])], timeout: 1800)
+      depends: [qemu_bridge, plugin, virtual_module, program.get('depends', [])], timeout: 3600)
   endforeach
 endforeach

@@ -9,6 +9,8 @@
 
 #define RUN "\"$CX2341X_TEST_SOURCE_DIR/tests/qemu/run\""
 #define UNAVAILABLE 77
+/* A boot and a firmware upload take ten seconds of CPU, of which a busy host may give little. */
+#define HANG_SECONDS 600
 
 struct Guest {
   GSubprocess *process;
@@ -59,7 +61,7 @@ await_reply (Guest *self, const gchar *command)
   GSource *source = g_pollable_input_stream_create_source (
       G_POLLABLE_INPUT_STREAM (g_subprocess_get_stdout_pipe (self->process)), NULL);
   g_autoptr (GMainContext) context = g_main_context_new ();
-  gint64 deadline = g_get_monotonic_time () + TEST_DEADLINE_SECONDS * G_TIME_SPAN_SECOND;
+  gint64 deadline = g_get_monotonic_time () + HANG_SECONDS * G_TIME_SPAN_SECOND;
 
   g_source_set_dummy_callback (source);
   g_source_set_ready_time (source, deadline);
