@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The orders and delays that docs/hardware/ calls critical. */
+#pragma once
+
+#include "differential/record.h"
+
+/* Appends a line for each rule that a driver has broken, and for each that came into play for one
+ * driver only. Linux is held to them too, which shows that they are stated rightly. */
+void rules_check (const Record *theirs, const Record *ours, GString *problems);
