@@ -65,9 +65,9 @@ cx_display_apply_norm (CxDirect *self)
 static void
 play_init_clip (CxDirect *self)
 {
-  cx_call (self,
-      CX_COMMAND (CX_DEC_SET_DECODER_SOURCE, CX_SOURCE_MPEG, CX2341X_PICTURE_WIDTH,
-          cx_display_get_height (self), cx_capture_get_audio_word (self)));
+  /* Linux announces the clip like this on every norm. */
+  cx_call (
+      self, CX_COMMAND (CX_DEC_SET_DECODER_SOURCE, CX_SOURCE_MPEG, CX2341X_PICTURE_WIDTH, 480, 0));
   cx_call (self, CX_COMMAND (CX_DEC_START_PLAYBACK, 0, 1));
   if (self->trouble == NULL && self->init_clip != NULL) {
     const guint32 offset =

@@ -158,7 +158,7 @@ start (CxChip *chip, G_GNUC_UNUSED GError **error)
   cx_i2c_set_runs (&chip->client, fixed_setup);
   if (!self->is_7114)
     cx_i2c_set_runs (&chip->client, fixed_setup_7115);
-  for (gint line = 2; line <= 23; line++)
+  for (gint line = 2; line <= 24; line++)
     set (self, REG_LINE_2_SERVICE + line - 2, 0xFF);
   return TRUE;
 }

@@ -11,6 +11,7 @@ enum {
   RECEPTION = 0xA6,
   CRYSTAL_32768 = 0x10,
   STANDBY = 0x40,
+  STANDBY_DIVIDER = 0x1B6B,
 };
 
 static gboolean
@@ -21,17 +22,23 @@ probe (CxChip *chip, G_GNUC_UNUSED GError **error)
 }
 
 static void
+set (const CxChip *chip, gint divider, guint8 tuning, guint8 reception)
+{
+  cx_i2c_write (
+      &chip->client, CX_BYTES (divider >> 8 & 0x3F, divider & 0xFF, tuning, reception, 0));
+}
+
+static void
 update (CxChip *chip, CxChanges changes)
 {
   const CxBoardState *state = chip->state;
   const gint divider =
       (4 * state->fm_frequency + OSCILLATOR_OFFSET + REFERENCE_HZ / 2) / REFERENCE_HZ;
 
-  if (changes & (CX_CHANGE_RADIO | (state->radio ? CX_CHANGE_FREQUENCY : 0))) {
-    cx_i2c_write (&chip->client,
-        CX_BYTES (divider >> 8 & 0x3F, divider & 0xFF, PORT1_HIGH | HIGH_SIDE_OSCILLATOR,
-            RECEPTION | CRYSTAL_32768 | (state->radio ? 0 : STANDBY), 0));
-  }
+  if (state->radio && changes & (CX_CHANGE_RADIO | CX_CHANGE_FREQUENCY))
+    set (chip, divider, PORT1_HIGH | HIGH_SIDE_OSCILLATOR, RECEPTION | CRYSTAL_32768);
+  else if (changes & CX_CHANGE_RADIO)
+    set (chip, STANDBY_DIVIDER, PORT1_HIGH, RECEPTION | STANDBY);
 }
 
 const CxChipDriver cx_tea5767_driver = {
