@@ -22,8 +22,7 @@ write_image (const gchar *path, gsize size, guint32 first_word)
     data[i] = g_test_rand_int_range (0, 4);
   if (first_word != 0)
     memcpy (data, head, sizeof head);
-  g_assert_true (g_file_set_contents (
-      path, (const gchar *) data, (gssize) size, NULL));
+  g_assert_true (g_file_set_contents (path, (const gchar *) data, (gssize) size, NULL));
 }
 
 /* An empty machine under root/, and good images beside it. */

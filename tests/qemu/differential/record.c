@@ -102,7 +102,8 @@ take_command (Parser *self, guint code, gchar **parameters)
   gchar *value = join_parameters (parameters);
 
   g_hash_table_insert (self->values, name_command (code, parameters), value);
-  if (code == CX_ENC_START_CAPTURE || code == CX_DEC_START_PLAYBACK) {
+  /* Only the start-up clip is played with a parameter. */
+  if (code == CX_ENC_START_CAPTURE || (code == CX_DEC_START_PLAYBACK && g_str_equal (value, "0"))) {
     g_clear_pointer (&self->at_start, g_hash_table_unref);
     self->at_start = get_state (self);
   }

@@ -1,0 +1,1 @@
+programs = {'installed': {'depends': firmware_tool}}
