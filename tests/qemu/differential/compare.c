@@ -106,9 +106,6 @@ static void
 test_board (gconstpointer data)
 {
   const Board *board = data;
-  get_linux_record (board);
-  if (g_getenv ("ONLY_LINUX"))
-    return;
   g_autoptr (GArray) job = job_new (board);
   g_autofree gchar *path = get_kept_path (board, "ours");
   g_autofree gchar *trace = run_on_direct_backend (board, job);
@@ -123,10 +120,70 @@ test_board (gconstpointer data)
   }
 }
 
+/* The comparison must not be blind. A driver that is off by one is played by a job that is. */
+static void
+test_wrong_value (gconstpointer data)
+{
+  const Board *board = data;
+  g_autoptr (GArray) job = job_new (board);
+
+  for (guint i = 0; i < job->len; i++) {
+    Step *step = &g_array_index (job, Step, i);
+
+    if (g_str_has_suffix (step->name, " picture"))
+      step->settings[0].value++;
+  }
+
+  g_autofree gchar *trace = run_on_direct_backend (board, job);
+  g_autofree gchar *problems = compare (board, trace);
+
+  test_assert_contains (problems, "picture: saa7115 a is 63 under Linux and 64 here");
+}
+
+static void
+test_spoilt_traces (gconstpointer data)
+{
+  static const gchar *const cases[][3] = {
+    { "saa7115 12 9d", "saa7115 12 9c", "saa7115 12 is 9d under Linux and 9c here" },
+    { "i2c-write 0x44 saa7127 6b 12", "lost", "saa7127 6b is 12 under Linux and none here" },
+    { "(command 0xd6 .) 0x000000f1", "\\1 0x000000f0",
+        "command d6 is f1 f1 under Linux and f0 f1" },
+    { "0x07fc 0x0000001a", "0x07fc 0x0000001b", "register 7fc is 1a under Linux and 1b here" },
+    { "reg-write 0x9054", "lost", "We boot with" },
+    { "(?m)^[0-9.]+ (command 0xcd)", "0 \\1", "\"input initialised with video off\" by haste" },
+    { "saa7115 87 00", "saa7115 87 01", "\"input initialised with video off\" by order" },
+  };
+  const Board *board = data;
+  g_autoptr (GArray) job = job_new (board);
+  g_autofree gchar *trace = run_on_direct_backend (board, job);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (GRegex) regex = g_regex_new (cases[i][0], G_REGEX_RAW, 0, NULL);
+    g_autofree gchar *spoilt = g_regex_replace (regex, trace, -1, 0, cases[i][1], 0, NULL);
+    g_autofree gchar *problems = compare (board, spoilt);
+
+    test_assert_contains (problems, cases[i][2]);
+  }
+}
+
+static void
+test_table_is_needed (void)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (boards); i++) {
+    if (linux_records[i] == NULL)
+      test_board (&boards[i]);
+  }
+
+  g_autofree gchar *unused = allowances_list_unused (allowances);
+
+  g_assert_cmpstr (unused, ==, "");
+}
+
 int
 main (int argc, char **argv)
 {
   guest_test_init (&argc, &argv);
+  g_setenv ("CX2341X_DEVICE", "virtual", TRUE);
   gst_init (&argc, &argv);
   test_make_clip (720, 480, "30000/1001", 20, "-target ntsc-dvd -c:a mp2 -b:a 224k " JOB_CLIP);
   allowances = allowances_load ();
@@ -135,6 +192,9 @@ main (int argc, char **argv)
 
     g_test_add_data_func (path, &boards[i], test_board);
   }
+  g_test_add_func ("/same/table-is-needed", test_table_is_needed);
+  g_test_add_data_func ("/notices/wrong-value", &boards[2], test_wrong_value);
+  g_test_add_data_func ("/notices/spoilt-traces", &boards[2], test_spoilt_traces);
 
   const int status = g_test_run ();
 

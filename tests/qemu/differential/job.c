@@ -196,8 +196,6 @@ job_new (const Board *board)
   add_controls (job, board);
   if (board->has_radio)
     add_radio (job);
-  if (g_getenv ("NOPIPE"))
-    return job;
   if (board->has_decoder)
     add_playback (job);
   add_captures (job, board);

@@ -71,7 +71,6 @@ run_on_direct_backend (const Board *board, const GArray *job)
   g_assert_no_error (error);
   cx2341x_device_get_info (device, &error);
   g_assert_no_error (error);
-  g_setenv ("CX2341X_DEVICE", "virtual", TRUE);
 
   for (guint i = 0; i < job->len; i++) {
     const Step *step = &g_array_index (job, Step, i);
