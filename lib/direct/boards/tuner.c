@@ -32,12 +32,28 @@ typedef struct {
 
 static const TunerType types[] = {
   /* Philips FI1216, FM1216 */
-  { { 3, 8, 16, 21 }, { 168250, 447250 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
+  { { 3, 8, 16, 21 }, { 168250, 447250 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4,
+      .band_first = TRUE },
   /* Philips FI1246, FM1246 */
   { { 6, 11, 19, 24 }, { 140250, 463250 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
   /* Philips FI1236, FM1236 */
   { { 5, 10, 18, 23, 36, 37, 38 }, { 157250, 451250 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4,
       .band_first = TRUE },
+  /* Philips FI1256 and FM1256, Temic 4006FH5, LG PAL and PAL-I */
+  { { 7, 12, 20, 25, 29, 48, 49, 50 }, { 170000, 450000 }, 0x8E, { 0xA0, 0x90, 0x30 },
+      .fm_band = 0xA4 },
+  /* LG PAL with FM */
+  { { 47 }, { 170000, 450000 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA5 },
+  /* LG NTSC with FM */
+  { { 46 }, { 210000, 497000 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
+  /* Temic 4036FY5 */
+  { { 26 }, { 157250, 463250 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
+  /* Temic 4039FR5 */
+  { { 33 }, { 158000, 453000 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
+  /* Temic 4066FY5, 4006FN5 */
+  { { 35, 41 }, { 169000, 454000 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
+  /* Temic 4009FR5, 4009FN5 */
+  { { 42, 44 }, { 141000, 464000 }, 0x8E, { 0xA0, 0x90, 0x30 }, .fm_band = 0xA4 },
   /* Philips FM1216ME MK3 and MK5, with their LG and TCL twins */
   { { 55, 57, 60, 62, 89, 105, 117 }, { 158000, 442000 }, 0x8E, { 0x01, 0x02, 0x04 },
       .fm_band = 0x19, .band_first = TRUE, .fm_auxiliary = 0x20, .tv_ports = BOTH_PORTS,
@@ -66,6 +82,9 @@ static const TunerType types[] = {
   { { 92, 168 }, { 160000, 442000 }, 0x8E, { 0x01, 0x02, 0x04 }, .fm_band = 0xA4 },
   /* Samsung TCPN 2121P30A */
   { { 87 }, { 130000, 364500 }, 0xCE, { 0x05, 0x06, 0x0C }, .fm_band = 0xA4 },
+  /* Samsung TCPG 6121P30A */
+  { { 96 }, { 146250, 428500 }, 0xCE, { 0x05, 0x06, 0x0C }, .fm_band = 0xA4, .tv_ports = BOTH_PORTS,
+      .secam_lc_ports = CX_TDA9887_PORT_1, .fm_ports = BOTH_PORTS },
 };
 
 typedef struct {
