@@ -135,7 +135,7 @@ add_captures (GArray *job, const Board *board)
   add (job, "capture-vcd",
       "v4l2-ctl -d /dev/vbi0 --set-fmt-vbi samplesperline=1440 && " CTL
       "-c stream_vbi_format=0 -v width=704,height=576 -c stream_type=4,video_bitrate=1150000,"
-      "audio_sampling_frequency=0 && " READ ("video0"))
+      "video_peak_bitrate=1150000,temporal_filter=0,audio_sampling_frequency=0 && " READ ("video0"))
       ->pipeline = "cx2341xenc stream-type=vcd num-buffers=2 ! fakesink";
   add (job, "capture-custom",
       CTL "-c stream_type=0,video_bitrate_mode=0,video_bitrate=3000000,video_peak_bitrate=5000000,"
