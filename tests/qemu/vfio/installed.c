@@ -33,7 +33,7 @@ install (void)
             "done && "
             "echo export GST_PLUGIN_PATH= GST_PLUGIN_SYSTEM_PATH=$plugins CX2341X_MODULE_PATH= "
             "LD_LIBRARY_PATH=${plugins%%/*} GST_REGISTRY=$PWD/registry.bin >installed.env && "
-            ". ./installed.env && GST_REGISTRY_UPDATE=yes gst-inspect-1.0 --exists cx2341xenc && "
+            ". ./installed.env && GST_REGISTRY_UPDATE=yes gst-inspect-1.0 cx2341xenc && "
             "chmod a+r registry.bin && ldd $plugins/libgstcx2341x.so | grep \"=> $PWD/root\"");
 }
 
@@ -75,7 +75,7 @@ assert_fails (const gchar *command, const gchar *cause, const gchar *remedy)
 
   test_assert_contains (run.err, cause);
   test_assert_contains (run.err, remedy);
-  g_assert_cmpint (run.status, ==, 1);
+  g_assert_cmpint (run.status, ==, 255);
 }
 
 /* Returns in mid-capture. */
