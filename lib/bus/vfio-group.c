@@ -13,7 +13,7 @@
 /* The card's addresses have 32 bits. This window is clear of address 0, and of the ranges that
  * chipsets reserve for legacy DMA, for interrupt messages and for the BARs themselves. */
 #define FIRST_ADDRESS 0x10000000u
-#define END_ADDRESS 0x80000000u
+#define END_ADDRESS 0x40000000u
 
 struct CxVfioGroup {
   gchar *name;

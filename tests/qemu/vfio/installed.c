@@ -141,7 +141,9 @@ test_play_and_overlay (void)
 static void
 keep_card_powered (void)
 {
-  guest_run (guest, "echo >" DEVICE "/reset_method && echo on >" DEVICE "/power/control");
+  guest_run (guest,
+      "card allow 'reset methods disabled' && echo >" DEVICE "/reset_method && echo on >" DEVICE
+      "/power/control");
 }
 
 static void
