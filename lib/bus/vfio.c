@@ -57,8 +57,14 @@ vfio_read (CxBus *bus, guint32 offset)
 static void
 vfio_write (CxBus *bus, guint32 offset, guint32 value)
 {
+  const Vfio *self = (Vfio *) bus;
+
+  /* With no handler for this card, the kernel would shut the line off for all who share it. The
+   * status register shows masked events too. */
+  if (offset == CX_REG_IRQ_MASK && self->interrupt < 0)
+    value = G_MAXUINT32;
   atomic_thread_fence (memory_order_release);
-  *(volatile guint32 *) (((Vfio *) bus)->bar + offset) = GUINT32_TO_LE (value);
+  *(volatile guint32 *) (self->bar + offset) = GUINT32_TO_LE (value);
 }
 
 static gboolean
