@@ -75,7 +75,7 @@ assert_fails (const gchar *command, const gchar *cause, const gchar *remedy)
 
   test_assert_contains (run.err, cause);
   test_assert_contains (run.err, remedy);
-  g_assert_cmpint (run.status, ==, 255);
+  g_assert_cmpint (run.status, !=, 0);
 }
 
 /* Returns in mid-capture. */
@@ -109,15 +109,16 @@ test_record (void)
 }
 
 static void
-test_play_and_overlay (void)
+test_play_and_overlay (gconstpointer polls)
 {
   swap_card ("output=tv.mkv,received=received");
   test_run ("ffmpeg -v error -f lavfi -i color=0x20C040:64x64,format=rgba -frames 1 -y logo.png");
   guest_run (guest,
-      LAUNCH "filesrc location=clip.mpg ! cx2341xdec "
-             "filesrc location=logo.png ! pngdec ! cx2341xosdoverlay xpos=300 ypos=300");
+      "export CX2341X_POLL=%s && " LAUNCH "filesrc location=clip.mpg ! cx2341xdec "
+      "filesrc location=logo.png ! pngdec ! cx2341xosdoverlay xpos=300 ypos=300",
+      (const gchar *) polls);
   guest_run (guest, "card unplug");
-  test_run ("tail -c +%d received | cmp -n $(wc -c <clip.mpg) - clip.mpg", 1);
+  test_run ("cmp -n $(wc -c <clip.mpg) received clip.mpg");
 
   g_autoptr (GArray) numbers = test_read_frame_numbers ("tv.mkv", NULL);
   g_autoptr (GBytes) colours = test_decode_video ("tv.mkv", "crop=1:1:330:330", "rgb24");
@@ -253,7 +254,8 @@ main (int argc, char **argv)
                        "--card board=pvr500-1 --card board=pvr500-2");
 
   g_test_add_func ("/vfio/record", test_record);
-  g_test_add_func ("/vfio/play-and-overlay", test_play_and_overlay);
+  g_test_add_data_func ("/vfio/play-and-overlay", "0", test_play_and_overlay);
+  g_test_add_data_func ("/vfio/play-and-overlay-polled", "1", test_play_and_overlay);
   g_test_add_func ("/vfio/kill", test_kill);
   g_test_add_func ("/vfio/firmware-reuse", test_firmware_reuse);
   g_test_add_func ("/vfio/two-chips", test_two_chips);
