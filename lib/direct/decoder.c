@@ -298,6 +298,7 @@ close_decoder (CxBackend *backend, gboolean black)
     cx_display_use (self, FALSE);
   }
   self->decoder->open = FALSE;
+  self->decoder->window = (CxRect){ 0 };
   cx_sequence_end (self, NULL);
 }
 

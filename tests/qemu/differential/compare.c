@@ -185,7 +185,8 @@ main (int argc, char **argv)
   guest_test_init (&argc, &argv);
   g_setenv ("CX2341X_DEVICE", "virtual", TRUE);
   gst_init (&argc, &argv);
-  test_make_clip (720, 480, "30000/1001", 20, "-target ntsc-dvd -c:a mp2 -b:a 224k " JOB_CLIP);
+  test_make_clip (
+      720, 480, "30000/1001", 20, "-target ntsc-dvd -aspect 4:3 -c:a mp2 -b:a 224k " JOB_CLIP);
   allowances = allowances_load ();
   for (gsize i = 0; i < G_N_ELEMENTS (boards); i++) {
     g_autofree gchar *path = g_strconcat ("/same/", boards[i].name, NULL);

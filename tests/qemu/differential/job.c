@@ -168,13 +168,14 @@ add_overlay (GArray *job)
 {
   Step *step = add (job, "osd",
       "modprobe ivtvfb force_pat=1 osd_depth=32 osd_xres=720 osd_yres=576 && "
-      "v4l2-ctl -d /dev/video16 --set-fbuf chromakey=1,global_alpha=1,local_alpha=1 "
-      "--set-fmt-overlay chromakey=0x123456,global_alpha=200");
+      "v4l2-ctl -d /dev/video16 --set-fbuf chromakey=1,global_alpha=1,local_alpha=0 "
+      "--set-fmt-overlay chromakey=0xff123456,global_alpha=200");
 
   step->stays_up = TRUE;
-  step->pipeline = "videotestsrc num-buffers=1 ! video/x-raw,format=BGRA,width=720,height=576 ! "
-                   "cx2341xosdoverlay plane-format=argb8888 global-alpha=200 "
-                   "chroma-key-enabled=true chroma-key=0x123456";
+  step->pipeline =
+      "videotestsrc num-buffers=1 ! video/x-raw,format=BGRA,width=720,height=576 ! "
+      "cx2341xosdoverlay plane-format=argb8888 global-alpha=200 "
+      "chroma-key-enabled=true chroma-key=0x123456 local-alpha=false flicker-filter=true";
 }
 
 static void
