@@ -40,12 +40,13 @@ add_input (GArray *job, gint input)
   set (add (job, "input", CTL "-i %d", input), CX2341X_CONTROL_INPUT, input);
 }
 
-/* Linux has one standard for the input and the TV output. */
+/* On a line input, where Linux takes any norm. It has one for the input and the TV output. */
 static void
 add_norm (GArray *job, const Board *board, Cx2341xNorm norm)
 {
-  Step *step = add (job, cx2341x_norm_get_names ()[norm], CTL "-s %s", standards[norm]);
+  Step *step = add (job, cx2341x_norm_get_names ()[norm], CTL "-i 2 -s %s", standards[norm]);
 
+  set (step, CX2341X_CONTROL_INPUT, 2);
   set (step, CX2341X_CONTROL_NORM, norm);
   if (board->has_decoder)
     set (step, CX2341X_CONTROL_OUTPUT_NORM, norm);
@@ -71,13 +72,11 @@ add_inputs (GArray *job, const Board *board)
   add_input (job, 0);
 }
 
-/* Linux takes a foreign norm only on a line input, but keeps it for the tuner. */
 static void
 add_norms_and_stations (GArray *job, const Board *board)
 {
   add_station (job, 175250);
   for (gint norm = G_N_ELEMENTS (standards) - 1; norm >= 0; norm--) {
-    add_input (job, 2);
     add_norm (job, board, norm);
     add_input (job, 0);
   }
@@ -127,7 +126,6 @@ add_captures (GArray *job, const Board *board)
       "v4l2-ctl -d /dev/vbi0 --set-fmt-sliced-vbi cc && " CTL
       "-c stream_vbi_format=1 && " READ ("video0"))
       ->pipeline = "cx2341xenc embed-vbi=true num-buffers=2 ! fakesink";
-  add_input (job, 1);
   add_norm (job, board, CX2341X_NORM_PAL);
   add (job, "capture-vbi",
       "v4l2-ctl -d /dev/vbi0 --set-fmt-sliced-vbi teletext,wss,vps && " READ ("video0"))
@@ -168,8 +166,8 @@ add_overlay (GArray *job)
 {
   Step *step = add (job, "osd",
       "modprobe ivtvfb force_pat=1 osd_depth=32 osd_xres=720 osd_yres=576 && "
-      "v4l2-ctl -d /dev/video16 --set-fbuf chromakey=1,global_alpha=1,local_alpha=0 "
-      "--set-fmt-overlay chromakey=0xff123456,global_alpha=200");
+      "v4l2-ctl -d /dev/video16 --set-fbuf chromakey=1,global_alpha=1 "
+      "--set-fmt-overlay chromakey=0x123456,global_alpha=200");
 
   step->stays_up = TRUE;
   step->pipeline =

@@ -5,5 +5,5 @@
 #include "differential/record.h"
 
 /* Appends a line for each rule that a driver has broken, and for each that came into play for one
- * driver only. Linux is held to them too, which shows that they are stated rightly. */
+ * driver only. Linux is held to the orders too, which shows that they are stated rightly. */
 void rules_check (const Record *theirs, const Record *ours, GString *problems);

@@ -9,8 +9,10 @@
 #define TRACE "trace"
 
 /* The thread of Linux's MSP driver goes to work after the request that woke it has returned. */
+#define FIND_SOUND_THREAD "grep -ls '(msp34xx)' /proc/[0-9]*/stat >$TMPDIR/thread || true"
 #define AWAIT_SOUND_THREAD \
-  "until ! grep -qs '(msp34xx) [^S]' /proc/[0-9]*/stat; do sleep 0.02; done"
+  "while read stat <$TMPDIR/thread && read _ _ state _ <$stat && [ $state != S ]; do " \
+  "sleep 0.02; done"
 #define DETECTION_BEGINS "msp4400 10 00 20 00 01"
 #define DETECTION_ENDS "msp4400 12 00 13 "
 
@@ -47,6 +49,7 @@ run_on_linux (const Board *board, const GArray *job)
   g_autoptr (Guest) guest =
       guest_start ("--append ivtv.newi2c=0 --card board=%s,trace=" TRACE, board->name);
 
+  guest_run (guest, FIND_SOUND_THREAD);
   for (guint i = 0; i < job->len; i++) {
     const Step *step = &g_array_index (job, Step, i);
 
