@@ -27,12 +27,12 @@ static const gchar *const stat_names[] = {
   [CX2341X_STAT_WAITING_BYTES] = "waiting-bytes",
 };
 
-static GQuark source_quark;
+#define SOURCE_KEY "gst-cx2341x-source"
 
 static GstCx2341xSource *
 get_source (gpointer element)
 {
-  return g_object_get_qdata (element, source_quark);
+  return g_object_get_data (element, SOURCE_KEY);
 }
 
 static gpointer
@@ -439,7 +439,9 @@ gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
     return GST_FLOW_EOS;
   }
 
-  follow_clock (self, next->time);
+  /* The times of a card that waits for us run free of any clock. */
+  if (next->arrival >= 0 || !self->timed)
+    follow_clock (self, next->time);
   update_latency (self, next);
   if (next->gap >= CX2341X_GAP_LOSS)
     report_loss (self, next);
@@ -610,7 +612,7 @@ void
 gst_cx2341x_source_init (
     GstCx2341xSource *self, GstBaseSrc *element, const GstCx2341xSourceOps *ops)
 {
-  g_object_set_qdata (G_OBJECT (element), source_quark, self);
+  g_object_set_data (G_OBJECT (element), SOURCE_KEY, self);
   gst_cx2341x_card_init (&self->card, GST_ELEMENT (element), ops->needed);
   self->signal = gst_cx2341x_signal_new (&self->card);
   self->ops = ops;
@@ -630,7 +632,6 @@ gst_cx2341x_source_class_init (GstBaseSrcClass *klass, gboolean with_radio)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
 
   GST_DEBUG_CATEGORY_INIT (source_debug, "cx2341xsource", 0, "CX2341x capture elements");
-  source_quark = g_quark_from_static_string ("gst-cx2341x-source");
   object_class->set_property = gst_cx2341x_source_set_property;
   object_class->get_property = gst_cx2341x_source_get_property;
   object_class->finalize = gst_cx2341x_source_finalize;

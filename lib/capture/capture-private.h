@@ -16,6 +16,7 @@
 #include "capture/card-clock.h"
 #include "capture/packet.h"
 #include "capture/settings-private.h"
+#include "capture/turnstile.h"
 #include "device/device-private.h"
 
 #define CX_SECOND G_GINT64_CONSTANT (1000000000)
@@ -41,7 +42,7 @@ typedef struct {
 struct CxHub {
   Cx2341xDevice *device;
   CxBackend *backend; /* set by the first capture */
-  GMutex operations;
+  CxTurnstile operations;
   GMutex lock;
   CxFeed feeds[CX_STREAM_COUNT];
   CxCardClock clock;

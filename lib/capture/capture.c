@@ -135,7 +135,7 @@ cx2341x_capture_new (Cx2341xDevice *device, Cx2341xCaptureKind kind, GError **er
   self->finish_deadline = self->signal_lost_at = NEVER;
   g_cond_init (&self->changed);
 
-  g_mutex_lock (&hub->operations);
+  cx_turn_take (&hub->operations, CX_TURN_BRIEF);
   g_mutex_lock (&hub->lock);
   if (!hub->backend) {
     hub->backend = backend;
@@ -143,7 +143,7 @@ cx2341x_capture_new (Cx2341xDevice *device, Cx2341xCaptureKind kind, GError **er
   }
   self->feed->capture = self;
   g_mutex_unlock (&hub->lock);
-  g_mutex_unlock (&hub->operations);
+  cx_turn_end (&hub->operations);
   return self;
 }
 
@@ -153,12 +153,12 @@ cx2341x_capture_free (Cx2341xCapture *self)
   CxHub *hub = self->hub;
   Cx2341xDevice *device = hub->device;
 
-  g_mutex_lock (&hub->operations);
+  cx_turn_take (&hub->operations, CX_TURN_BRIEF);
   g_mutex_lock (&hub->lock);
   self->feed->capture = NULL;
   g_mutex_unlock (&hub->lock);
   cx_hub_settle (hub, NULL);
-  g_mutex_unlock (&hub->operations);
+  cx_turn_end (&hub->operations);
   cx_device_release (device, (CxUnit) self->feed->stream);
 
   g_queue_clear_full (&self->packets, (GDestroyNotify) cx2341x_packet_free);
@@ -183,7 +183,8 @@ is_active (Cx2341xCapture *self)
 gboolean
 cx2341x_capture_configure (Cx2341xCapture *self, const Cx2341xSettings *settings, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
+  g_autoptr (CxTurn) turn =
+      cx_turn_take (&self->hub->operations, is_active (self) ? CX_TURN_SLOW : CX_TURN_BRIEF);
   const Cx2341xSettings before = *self->request;
 
   *self->request = *settings;
@@ -196,7 +197,7 @@ cx2341x_capture_configure (Cx2341xCapture *self, const Cx2341xSettings *settings
 Cx2341xSettings *
 cx2341x_capture_get_settings (Cx2341xCapture *self, GPtrArray *notes, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
+  g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_BRIEF);
   g_auto (CxPlan) plan = { 0 };
 
   return cx_plan_make (&plan, self->hub, notes, error) ? g_steal_pointer (&plan.settings) : NULL;
@@ -273,7 +274,7 @@ cx2341x_capture_start (Cx2341xCapture *self, GError **error)
   /* A short tape on a fast card could be over before the reader first looks. */
   self->signal_seen = has_signal (self);
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
+  g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_SLOW);
   mark_started (self, TRUE);
   if (!is_active (self) || cx_hub_update (self->hub, error))
     return TRUE;
@@ -298,7 +299,7 @@ cx2341x_capture_set_paused (Cx2341xCapture *self, gboolean paused, GError **erro
   }
   g_mutex_unlock (&hub->lock);
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&hub->operations);
+  g_autoptr (CxTurn) turn = cx_turn_take (&hub->operations, CX_TURN_BRIEF);
   return cx_hub_settle (hub, error);
 }
 
@@ -423,7 +424,7 @@ cx2341x_capture_read (Cx2341xCapture *self, GCancellable *cancellable, GError **
     Cx2341xPacket *packet = pop_packet (self, &ended);
     /* The card need not wait until the queue has been read. */
     if (ended && !self->stopped) {
-      g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->operations);
+      g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_BRIEF);
 
       self->stopped = TRUE;
       cx_hub_settle (self->hub, NULL);

@@ -5,6 +5,8 @@
 
 /* Card time that a restart waits for the end of a GOP, however long that is. */
 #define LONGEST_CUT (4 * CX_SECOND)
+/* The same while a state change waits; enough for the usual GOPs. */
+#define HURRIED_CUT (8 * CX_SECOND / 10)
 #define CUT_POLL_INTERVAL (50 * G_TIME_SPAN_MILLISECOND)
 
 /* VBI goes first, so that no picture is without its lines. */
@@ -17,7 +19,7 @@ create_hub (Cx2341xDevice *device)
   CxHub *self = g_new0 (CxHub, 1);
 
   self->device = device;
-  g_mutex_init (&self->operations);
+  cx_turnstile_init (&self->operations);
   g_mutex_init (&self->lock);
   for (guint i = 0; i < CX_STREAM_COUNT; i++)
     self->feeds[i] = (CxFeed){ .hub = self, .stream = i };
@@ -30,7 +32,7 @@ destroy_hub (gpointer data)
 {
   CxHub *self = data;
 
-  g_mutex_clear (&self->operations);
+  cx_turnstile_clear (&self->operations);
   g_mutex_clear (&self->lock);
   g_free (self);
 }
@@ -133,10 +135,11 @@ wait_for_cut (CxHub *self)
   const gint64 start = backend->ops->now (backend);
   for (gboolean done = FALSE; !done;) {
     const gint64 waited = backend->ops->now (backend) - start;
+    const gint64 longest = cx_turnstile_is_pressed (&self->operations) ? HURRIED_CUT : LONGEST_CUT;
 
     g_mutex_lock (&self->lock);
     done = !cx_capture_is_active (capture) || cx_recorder_is_idle (capture->recorder) ||
-        waited > MIN (cx_capture_gop_patience (capture), LONGEST_CUT);
+        waited > MIN (cx_capture_gop_patience (capture), longest);
     if (!done)
       g_cond_wait_until (
           &capture->changed, &self->lock, g_get_monotonic_time () + CUT_POLL_INTERVAL);
@@ -311,7 +314,7 @@ cx2341x_capture_switch (
     Cx2341xDevice *device, Cx2341xSwitchFunc func, gpointer user_data, GError **error)
 {
   CxHub *self = cx_hub_get (device);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->operations);
+  g_autoptr (CxTurn) turn = cx_turn_take (&self->operations, CX_TURN_SLOW);
 
   if (!any_stream_runs (self))
     return func (user_data, error);
