@@ -111,12 +111,12 @@ configure (GstElement *element, Cx2341xCapture *capture, GError **error)
   g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
   g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
   g_autoptr (GstCaps) caps =
-      gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template));
+      gst_cx2341x_peer_filter (element, gst_static_pad_template_get_caps (&src_template));
 
   if (!planned)
     return FALSE;
   GST_DEBUG_OBJECT (element, "downstream takes %" GST_PTR_FORMAT, caps);
-  gst_cx2341x_source_wish_for (wish, CX2341X_SETTING_AUDIO_RATE, caps, "rate", planned, USUAL_RATE);
+  gst_cx2341x_peer_wish_for (wish, CX2341X_SETTING_AUDIO_RATE, caps, "rate", planned, USUAL_RATE);
   return cx2341x_capture_configure (capture, wish, error);
 }
 

@@ -73,7 +73,7 @@ choose_stream_type (GstElement *element)
     CX2341X_STREAM_TYPE_MPEG1 };
 
   for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
-    if (gst_cx2341x_source_peer_accepts (element, gst_cx2341x_stream_type_get_caps (types[i])))
+    if (gst_cx2341x_peer_accepts (element, gst_cx2341x_stream_type_get_caps (types[i])))
       return types[i];
   }
   return CX2341X_STREAM_TYPE_PS;

@@ -219,8 +219,7 @@ configure (
 
   if (type == CX2341X_STREAM_TYPE_AUTO) {
     cx2341x_settings_set (settings, CX2341X_SETTING_STREAM_TYPE, self->automatic, NULL);
-  } else if (!gst_cx2341x_source_peer_accepts (
-                 self->element, gst_cx2341x_stream_type_get_caps (type))) {
+  } else if (!gst_cx2341x_peer_accepts (self->element, gst_cx2341x_stream_type_get_caps (type))) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_INVALID,
         "Downstream does not take what stream-type=%s makes. Use stream-type=auto, or change the "
         "caps.",

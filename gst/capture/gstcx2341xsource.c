@@ -7,11 +7,6 @@ GST_DEBUG_CATEGORY_STATIC (source_debug);
 #define MIN_BUFFER_SIZE (64 << 10)
 #define MAX_BUFFER_SIZE (1 << 30)
 
-/* The pipeline's clock is followed gently, by up to 1 ms in 100, unless it is far away. */
-#define CLOCK_TOLERANCE ((gint64) GST_MSECOND)
-#define CLOCK_STEP (200 * (gint64) GST_MSECOND)
-#define CLOCK_SLEW 100
-
 /* Data that comes later than the latency allows raises it, up to a point beyond which it is a stall
  * that has passed. */
 #define LATENCY_MARGIN (20 * GST_MSECOND)
@@ -52,20 +47,6 @@ void
 gst_cx2341x_source_unlock_capture (GstCx2341xSource *self)
 {
   g_rw_lock_reader_unlock (&self->capture_lock);
-}
-
-GstClockTime
-gst_cx2341x_get_frame_rate (const Cx2341xSettings *settings, gint *numerator, gint *denominator)
-{
-  gint n;
-  gint d;
-
-  cx2341x_norm_get_frame_rate (cx2341x_settings_get_norm (settings), &n, &d);
-  if (numerator && denominator) {
-    *numerator = n;
-    *denominator = d;
-  }
-  return gst_util_uint64_scale_int (GST_SECOND, d, n);
 }
 
 /* Properties *************************************************************************************/
@@ -217,24 +198,6 @@ query (GstBaseSrc *src, GstQuery *query)
 
 /* Time *******************************************************************************************/
 
-/* The offset from the capture's time to running time lies between `least` and `most`. */
-static void
-measure_offset (GstCx2341xSource *self, GstClock *clock, gint64 *least, gint64 *most)
-{
-  const gint64 base = gst_element_get_base_time (self->card.element);
-
-  /* The thread may be put aside between the readings. */
-  for (guint tries = 0; tries < 3; tries++) {
-    const gint64 before = cx2341x_capture_get_time (self->capture);
-    const gint64 running = (gint64) gst_clock_get_time (clock) - base;
-
-    *least = running - cx2341x_capture_get_time (self->capture);
-    *most = running - before;
-    if (*most - *least < CLOCK_TOLERANCE)
-      break;
-  }
-}
-
 static gboolean
 is_paused (GstCx2341xSource *self)
 {
@@ -244,42 +207,11 @@ is_paused (GstCx2341xSource *self)
   return paused;
 }
 
-static void
-follow_clock (GstCx2341xSource *self, gint64 time)
-{
-  g_autoptr (GstClock) clock = gst_element_get_clock (self->card.element);
-  gint64 least;
-  gint64 most;
-
-  if (!clock || (self->timed && is_paused (self))) {
-    if (!self->timed)
-      self->offset = -time;
-  } else {
-    measure_offset (self, clock, &least, &most);
-
-    const gint64 error =
-        CLAMP (self->offset, least - CLOCK_TOLERANCE, most + CLOCK_TOLERANCE) - self->offset;
-    const gint64 limit = MAX (time - self->offset_time, 0) / CLOCK_SLEW;
-    if (!self->timed || ABS (error) > CLOCK_STEP)
-      self->offset = least + (most - least) / 2;
-    else
-      self->offset += CLAMP (error, -limit, limit);
-  }
-  self->timed = TRUE;
-  self->offset_time = time;
-}
-
-GstClockTime
-gst_cx2341x_source_get_running_time (const GstCx2341xSource *self, gint64 time)
-{
-  return MAX (time + self->offset, 0);
-}
-
 void
 gst_cx2341x_source_stamp (GstCx2341xSource *self, const Cx2341xPacket *packet, GstBuffer *buffer)
 {
   self->last_timestamp =
-      MAX (self->last_timestamp, gst_cx2341x_source_get_running_time (self, packet->time));
+      MAX (self->last_timestamp, gst_cx2341x_timebase_convert (&self->timebase, packet->time));
   GST_BUFFER_PTS (buffer) = self->last_timestamp;
   GST_BUFFER_DURATION (buffer) = packet->duration;
   if (packet->gap != CX2341X_GAP_NONE)
@@ -322,7 +254,8 @@ report_loss (GstCx2341xSource *self, const Cx2341xPacket *packet)
   GstElement *element = self->card.element;
   g_autofree gchar *what = g_strdup_printf ("%.2f seconds %s", (gdouble) packet->lost / GST_SECOND,
       packet->gap == CX2341X_GAP_OVERFLOW ? "were" : "are");
-  const GstClockTime time = gst_cx2341x_source_get_running_time (self, packet->time - packet->lost);
+  const GstClockTime time =
+      gst_cx2341x_timebase_convert (&self->timebase, packet->time - packet->lost);
   const guint64 dropped = cx2341x_capture_get_stat (self->capture, CX2341X_STAT_LOST_TIME);
 
   self->losses++;
@@ -334,50 +267,6 @@ report_loss (GstCx2341xSource *self, const Cx2341xPacket *packet)
   gst_message_set_qos_stats (
       qos, GST_FORMAT_TIME, time - MIN (time, dropped - packet->lost), dropped);
   gst_element_post_message (element, qos);
-}
-
-GstCaps *
-gst_cx2341x_source_ask_peer (GstElement *element, GstCaps *caps)
-{
-  GstCaps *common = gst_pad_peer_query_caps (GST_BASE_SRC_PAD (element), caps);
-
-  gst_caps_unref (caps);
-  return common;
-}
-
-gboolean
-gst_cx2341x_source_peer_accepts (GstElement *element, GstCaps *caps)
-{
-  g_autoptr (GstCaps) common = gst_cx2341x_source_ask_peer (element, caps);
-
-  return !gst_caps_is_empty (common);
-}
-
-static gint
-find_nearest (const GstCaps *caps, const gchar *field, gint target)
-{
-  gint best = G_MAXINT;
-
-  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
-    g_autoptr (GstStructure) structure = gst_structure_copy (gst_caps_get_structure (caps, i));
-    gint value = target;
-
-    gst_structure_fixate_field_nearest_int (structure, field, target);
-    gst_structure_get_int (structure, field, &value);
-    best = ABS (value - target) < ABS (best - target) ? value : best;
-  }
-  return best == G_MAXINT ? target : best;
-}
-
-void
-gst_cx2341x_source_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting, const GstCaps *caps,
-    const gchar *field, const Cx2341xSettings *planned, gint usual)
-{
-  const gint target = cx2341x_settings_get (planned, setting);
-  const gint value = find_nearest (caps, field, target);
-
-  if (value != target || find_nearest (caps, field, usual) != usual)
-    cx2341x_settings_set (wish, setting, value, NULL);
 }
 
 /* The format is settled only once every element on the card has had its say, so until the first
@@ -440,13 +329,13 @@ gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
   }
 
   /* The times of a card that waits for us run free of any clock. */
-  if (next->arrival >= 0 || !self->timed)
-    follow_clock (self, next->time);
+  if (!self->timebase.known || (next->arrival >= 0 && !is_paused (self)))
+    gst_cx2341x_timebase_follow (&self->timebase, self->card.element, self->capture, next->time);
   update_latency (self, next);
   if (next->gap >= CX2341X_GAP_LOSS)
     report_loss (self, next);
   gst_object_sync_values (
-      GST_OBJECT (self->card.element), gst_cx2341x_source_get_running_time (self, next->time));
+      GST_OBJECT (self->card.element), gst_cx2341x_timebase_convert (&self->timebase, next->time));
 
   const GstFlowReturn flow =
       next->changed || self->caps_stale ? update_caps (self, next) : GST_FLOW_OK;
@@ -537,7 +426,7 @@ open_capture (GstCx2341xSource *self, GError **error)
     return FALSE;
   apply_limits (self);
 
-  self->started = self->timed = FALSE;
+  self->started = self->timebase.known = FALSE;
   self->last_timestamp = 0;
   self->losses = self->overflows = 0;
   GST_OBJECT_LOCK (element);

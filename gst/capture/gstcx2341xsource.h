@@ -4,6 +4,8 @@
  * because the audio source has a base class of its own. */
 #pragma once
 
+#include "capture/gstcx2341xpeer.h"
+#include "capture/gstcx2341xtimebase.h"
 #include "signal/gstcx2341xsignal.h"
 
 #include <cx2341x/capture.h>
@@ -58,9 +60,7 @@ typedef struct {
   gboolean started;
   GstCaps *caps;
   gboolean caps_stale;
-  gboolean timed;
-  gint64 offset; /* from the capture's time to running time */
-  gint64 offset_time;
+  GstCx2341xTimebase timebase;
   GstClockTime last_timestamp;
   guint64 losses; /* reported */
   guint64 overflows;
@@ -89,17 +89,3 @@ GstFlowReturn gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **p
 /* Gives a buffer that packet's time, duration and DISCONT flag. */
 void gst_cx2341x_source_stamp (
     GstCx2341xSource *self, const Cx2341xPacket *packet, GstBuffer *buffer);
-GstClockTime gst_cx2341x_source_get_running_time (const GstCx2341xSource *self, gint64 time);
-
-/* Those of `caps`, which it takes, that downstream accepts, best first; perhaps empty. */
-GstCaps *gst_cx2341x_source_ask_peer (GstElement *element, GstCaps *caps);
-gboolean gst_cx2341x_source_peer_accepts (GstElement *element, GstCaps *caps);
-
-/* Sets `setting` in `wish` to the value nearest to the planned one that `field` of `caps` allows.
- * It stays unset, and so free to change, if they allow both that and the `usual` one. */
-void gst_cx2341x_source_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting,
-    const GstCaps *caps, const gchar *field, const Cx2341xSettings *planned, gint usual);
-
-/* The frame rate of those settings' norm, and the length of a frame. */
-GstClockTime gst_cx2341x_get_frame_rate (
-    const Cx2341xSettings *settings, gint *numerator, gint *denominator);

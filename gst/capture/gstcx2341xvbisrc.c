@@ -79,8 +79,8 @@ count_raw_lines (const Cx2341xSettings *settings)
 static Cx2341xCapture *
 open_capture (GstElement *element, Cx2341xDevice *device, GError **error)
 {
-  const gboolean sliced = gst_cx2341x_source_peer_accepts (
-      element, gst_caps_from_string (CAPTION_CAPS "; " TELETEXT_CAPS));
+  const gboolean sliced =
+      gst_cx2341x_peer_accepts (element, gst_caps_from_string (CAPTION_CAPS "; " TELETEXT_CAPS));
 
   GST_DEBUG_OBJECT (element, "downstream wants %s lines", sliced ? "sliced" : "raw");
   GST_CX2341X_VBI_SRC (element)->format = sliced ? FORMAT_S334_1A : FORMAT_RAW_LINES;
@@ -118,7 +118,7 @@ make_caps (GstElement *element, const Cx2341xPacket *packet)
 {
   GstCx2341xVbiSrc *self = GST_CX2341X_VBI_SRC (element);
   g_autoptr (GstCaps) offer = make_offer (self, packet);
-  g_autoptr (GstCaps) common = gst_cx2341x_source_ask_peer (element, gst_caps_ref (offer));
+  g_autoptr (GstCaps) common = gst_cx2341x_peer_filter (element, gst_caps_ref (offer));
 
   if (gst_caps_is_empty (common))
     return NULL;

@@ -51,13 +51,13 @@ configure (GstElement *element, Cx2341xCapture *capture, GError **error)
   g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
   g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
   g_autoptr (GstCaps) caps =
-      gst_cx2341x_source_ask_peer (element, gst_static_pad_template_get_caps (&src_template));
+      gst_cx2341x_peer_filter (element, gst_static_pad_template_get_caps (&src_template));
 
   if (!planned)
     return FALSE;
-  gst_cx2341x_source_wish_for (
+  gst_cx2341x_peer_wish_for (
       wish, CX2341X_SETTING_WIDTH, caps, "width", planned, CX2341X_PICTURE_WIDTH);
-  gst_cx2341x_source_wish_for (wish, CX2341X_SETTING_HEIGHT, caps, "height", planned,
+  gst_cx2341x_peer_wish_for (wish, CX2341X_SETTING_HEIGHT, caps, "height", planned,
       cx2341x_norm_get_height (cx2341x_settings_get_norm (planned)));
   return cx2341x_capture_configure (capture, wish, error);
 }
@@ -106,7 +106,7 @@ make_caps (GstElement *element, const Cx2341xPacket *packet)
   gst_caps_append (offer, describe (packet->settings, GST_VIDEO_FORMAT_I420));
   GST_DEBUG_OBJECT (element, "offering %" GST_PTR_FORMAT, offer);
 
-  g_autoptr (GstCaps) common = gst_cx2341x_source_ask_peer (element, offer);
+  g_autoptr (GstCaps) common = gst_cx2341x_peer_filter (element, offer);
   if (gst_caps_is_empty (common))
     return NULL;
   return describe (packet->settings,
