@@ -15,6 +15,7 @@
 #define STEP_SPEED 1
 #define PTS_MASK ((G_GINT64_CONSTANT (1) << 33) - 1)
 #define MAX_RESTARTS 3
+#define RELOAD_ATTEMPTS 4
 #define FORGIVE_AFTER (60 * CX_SECOND)
 #define FEEDING_PAUSE (60 * CX_MSEC) /* longer than the driver keeps a position */
 #define STEP_TIME (250 * CX_MSEC)    /* by when a step shows, if it has the data */
@@ -254,7 +255,21 @@ cx_kernel_mpeg_write (CxBackend *backend, const guint8 *data, gsize size, gint64
   return queue_data (self, data, size, &stepping, error);
 }
 
-/* ivtv reloads dead firmware when the decoder starts and nothing else runs. */
+/* ivtv reloads dead firmware when the decoder starts and nothing else runs, so our own captures are
+ * given time to notice too. */
+static gboolean
+reload (CxKernel *self)
+{
+  if (!send_stop (self, FALSE, NULL))
+    return FALSE;
+  for (guint attempt = 1; !send_speed (self, NORMAL_SPEED, NULL); attempt++) {
+    if (attempt == RELOAD_ATTEMPTS || g_atomic_int_get (&self->encoder_users) == 0)
+      return FALSE;
+    g_usleep (G_USEC_PER_SEC);
+  }
+  return TRUE;
+}
+
 static gboolean
 restart (CxKernel *self, GError **error)
 {
@@ -267,8 +282,7 @@ restart (CxKernel *self, GError **error)
   decoder->restart_time = cx_kernel_now ();
   if (!cx_node_check_presence (self, error))
     return FALSE;
-  if (decoder->restarts++ == MAX_RESTARTS || !send_stop (self, FALSE, NULL) ||
-      !send_speed (self, NORMAL_SPEED, NULL)) {
+  if (decoder->restarts++ == MAX_RESTARTS || !reload (self)) {
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE,
         "The firmware of %s has stopped answering, and reloading it has not helped. Stop all "
         "programs that use the card, and see \"sudo dmesg\".",
@@ -305,8 +319,7 @@ cx_kernel_mpeg_get_status (CxBackend *backend, CxDecoderStatus *status, GError *
 
   if (restarted)
     cx_kernel_warn (self, CX2341X_ERROR_FIRMWARE,
-        "The firmware of %s stopped answering and was reloaded. Playback skips what was queued.",
-        self->card->id);
+        "The firmware of %s stopped answering and was reloaded. Playback goes on.", self->card->id);
   if (number == 0 || number == EIO)
     return advanced || restarted;
   return cx_node_fail (self, number, "read the decoder's position", error);

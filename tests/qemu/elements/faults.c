@@ -4,13 +4,21 @@
 #define RECORD "cx2341xenc name=card norm=pal input=svideo1 "
 #define TRANSFER_FAULTS "fault=dma-error@0.3+dma-offset@0.6+lost-irq@0.9+dma-error-irq@1.2"
 
+/* Takes the card out. */
+static void
+assert_struck (guint faults)
+{
+  way_remove_card ();
+  g_assert_cmpint (test_read_stat ("stats", "faults"), ==, faults);
+}
+
 static void
 test_capture_transfers (void)
 {
   clips_make_film ();
-  way_use_card ("replay=film.mpg," TRANSFER_FAULTS);
+  way_use_card ("replay=film.mpg,stats=stats," TRANSFER_FAULTS);
   way_perform (RECORD "max-duration=2000000000 ! filesink location=a.mpg", "play end");
-  way_remove_card ();
+  assert_struck (4);
   g_assert_cmpuint (judge_consecutive ("a.mpg", FILM_FRAMES), >=, 50);
   /* Up to the last GOP, whose end is cut. */
   test_run ("cmp -n $(($(stat -c %%s a.mpg) * 3 / 4)) a.mpg film.mpg");
@@ -20,10 +28,10 @@ static void
 test_playback_transfers (void)
 {
   clips_make_film ();
-  way_use_card ("");
-  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error-irq@0.3");
+  way_use_card ("speed=max,stats=stats");
+  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error-irq@0.1");
   way_perform ("filesrc location=film.mpg ! cx2341xdec name=card", "play end");
-  way_remove_card ();
+  assert_struck (2);
   test_run ("cmp -n $(stat -c %%s film.mpg) film.mpg received.mpg");
 }
 
@@ -61,14 +69,12 @@ static void
 test_playback_hang (void)
 {
   clips_make_film ();
-  test_run ("ffmpeg -nostdin -y -v error -i film.mpg -c:v mpeg2video -b:v 9M -minrate 9M -maxrate "
-            "9M -bufsize 1835k -g 12 -c:a copy -f vob dense.mpg");
-  way_use_card ("");
+  way_use_card ("speed=max");
   allow_dead_firmware ();
   way_add_options ("output=tv.mkv,fault=firmware-hang@0.3");
 
   g_autofree gchar *out =
-      way_perform_warned (1, "filesrc location=dense.mpg ! cx2341xdec name=card", "play end");
+      way_perform_warned (1, "filesrc location=film.mpg ! cx2341xdec name=card", "play end");
 
   way_remove_card ();
   test_assert_contains (out, "firmware");
@@ -77,6 +83,24 @@ test_playback_hang (void)
   g_autofree gchar *end = clips_count (FILM_FRAMES - 6, FILM_FRAMES - 1);
 
   test_assert_contains (shown, end);
+}
+
+static void
+test_hang_during_both (void)
+{
+  clips_make_film ();
+  clips_use_signal ();
+  allow_dead_firmware ();
+  way_add_options ("fault=firmware-hang@1.2");
+
+  g_auto (TestRun) run =
+      way_try (PERFORM " '" RECORD "max-duration=2500000000 ! filesink location=a.mpg async=false "
+                       "filesrc location=film.mpg ! cx2341xdec' play end print:restarts");
+
+  g_test_message ("%s", run.out);
+  g_assert_cmpint (run.status, ==, 0);
+  test_assert_contains (run.out, "restarts=1\n");
+  way_remove_card ();
 }
 
 static void
@@ -112,5 +136,6 @@ add_fault_cases (void)
   way_add ("/faults/playback-transfers", test_playback_transfers);
   way_add ("/faults/capture-hang", test_capture_hang);
   way_add ("/faults/playback-hang", test_playback_hang);
+  way_add ("/faults/hang-during-both", test_hang_during_both);
   way_add ("/faults/signal-then-card-lost", test_signal_then_card_lost);
 }

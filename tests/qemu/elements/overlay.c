@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "clips.h"
 
-#define REGION(colour) \
-  "videotestsrc num-buffers=1 pattern=solid-color foreground-color=" colour \
-  " ! video/x-raw,format=BGRA,width=100,height=80 ! cx2341xosdoverlay "
-#define SETTLE "'run:sleep 0.4' "
+#define SOLID(colour) "videotestsrc pattern=solid-color foreground-color=" colour
+#define TO_REGION " ! video/x-raw,format=BGRA,width=100,height=80 ! cx2341xosdoverlay "
+#define REGION(colour) SOLID (colour) " num-buffers=1" TO_REGION
 
 static const Colour black = { 0, 0, 0 };
 
@@ -42,14 +41,14 @@ static void
 test_formats (void)
 {
   static const gchar *const formats[] = { "indexed", "rgb565", "argb1555", "argb1444", "argb8888" };
-  g_autoptr (GString) actions = g_string_new ("play end ");
+  g_autoptr (GString) actions = g_string_new ("play ");
 
   for (guint i = 0; i < G_N_ELEMENTS (formats); i++)
     g_string_append_printf (
-        actions, "set:plane-format:%s set:xpos:%u " SETTLE, formats[i], 120 + i * 110);
-  way_use_card ("");
+        actions, "set:plane-format:%s set:xpos:%u await:rendered:5 ", formats[i], 120 + i * 110);
+  way_use_card ("speed=max");
   way_add_options ("output=tv.mkv");
-  way_perform (REGION ("0xffff00ff") "name=card ypos=100", actions->str);
+  way_perform (SOLID ("0xffff00ff") TO_REGION "name=card sync=false ypos=100", actions->str);
   way_remove_card ();
 
   /* The brightest that each point has ever been. */

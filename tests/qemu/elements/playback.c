@@ -50,11 +50,17 @@ static void
 test_paused_ts_in_window (void)
 {
   watch_tv ("");
-  test_run ("ffmpeg -nostdin -y -v error -fflags +genpts -i film.mpg -c copy film.ts");
-  way_perform ("filesrc location=film.ts ! cx2341xdec name=card xpos=200 ypos=100 width=360 "
-               "height=288 force-aspect-ratio=false",
+  test_run ("ffmpeg -nostdin -y -v error -fflags +genpts -i film.mpg -c:v copy -c:a mp2 -af "
+            "'pan=stereo|c0=c0' "
+            "-bsf:v mpeg2_metadata=display_aspect_ratio=16/9 film.ts");
+  way_perform ("filesrc location=film.ts ! cx2341xdec name=card audio-mode=swapped "
+               "xpos=200 ypos=100 width=360 height=288 force-aspect-ratio=false",
       "play reach:500 pause 'run:sleep 0.3' play end");
   assert_tv_showed ("crop=360:288:200:100", 0, FILM_FRAMES - 1);
+
+  g_autoptr (GBytes) sound = test_decode_audio ("tv.mkv");
+
+  g_assert_cmpfloat (test_tone_level (sound, 1, 440), >, 10 * test_tone_level (sound, 0, 440));
 }
 
 static gint
@@ -114,7 +120,7 @@ static void
 test_raw_video (void)
 {
   test_make_clip (360, 288, "25", 12, "-an -f rawvideo -pix_fmt nv12 clip.nv12");
-  watch_tv ("");
+  watch_tv ("speed=max");
   way_perform ("filesrc location=clip.nv12 ! rawvideoparse format=nv12 interlaced=true "
                "top-field-first=true width=360 height=288 "
                "framerate=25/1 ! "
@@ -122,6 +128,26 @@ test_raw_video (void)
                "force-aspect-ratio=false",
       "play end");
   assert_tv_showed ("crop=640:480:40:60", 0, 11);
+}
+
+/* From the card's input, through a file, to its TV output. */
+static void
+test_captions_and_wss (void)
+{
+  way_use_card ("trace=trace");
+  way_perform ("cx2341xenc name=card norm=ntsc embed-vbi=true max-duration=1500000000 ! filesink "
+               "location=ntsc.mpg",
+      "play end");
+  way_perform ("cx2341xenc name=card norm=pal aspect=16:9 max-duration=500000000 ! filesink "
+               "location=pal.mpg",
+      "play end");
+  way_perform ("filesrc location=ntsc.mpg ! cx2341xdec name=card", "play end");
+  /* In process, each run has a card and a trace of its own. */
+  test_run ("cp trace first-trace");
+  way_perform ("filesrc location=pal.mpg ! cx2341xdec name=card", "play end");
+  way_remove_card ();
+  /* "HE" with its parity bits, and the code for anamorphic 16:9. */
+  test_run ("grep -q 'tv-caption 0 0xc8 0x45' first-trace trace && grep -q 'tv-wss 0x0007' trace");
 }
 
 static void
@@ -148,5 +174,6 @@ add_playback_cases (void)
   way_add ("/playback/paused-ts-in-window", test_paused_ts_in_window);
   way_add ("/playback/trick-play", test_trick_play);
   way_add ("/playback/raw-video", test_raw_video);
+  way_add ("/playback/captions-and-wss", test_captions_and_wss);
   way_add ("/playback/passthrough", test_passthrough);
 }
