@@ -29,7 +29,7 @@ test_playback_transfers (void)
 {
   clips_make_film ();
   way_use_card ("speed=max,stats=stats");
-  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error-irq@0.1");
+  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error-irq@0");
   way_perform ("filesrc location=film.mpg ! cx2341xdec name=card", "play end");
   assert_struck (2);
   test_run ("cmp -n $(stat -c %%s film.mpg) film.mpg received.mpg");
