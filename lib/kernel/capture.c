@@ -118,12 +118,8 @@ cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxCaptureSin
   CxKernel *self = cx_kernel (backend);
   CxKernelCapture *capture = self->capture;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&capture->lock);
-  CxReader *reader = NULL;
+  CxReader *reader = open_reader (self, stream, error);
 
-  /* A driver with a buffer queue would not object before the other program's next buffer. */
-  if (self->has_queue && capture->withheld)
-    return cx_node_fail (self, EBUSY, "start recording", error);
-  reader = open_reader (self, stream, error);
   if (!reader)
     return FALSE;
   /* Now that the stream is ours, its settings cannot spoil another program's recording. */

@@ -50,7 +50,7 @@ typedef enum {
   WAIT_STOPPED,
 } Wait;
 
-/* Asking for POLLIN is what starts a capture, with every driver. A negative `fd` only sleeps. */
+/* A negative `fd` only sleeps. */
 static Wait
 wait_for_data (CxReader *self, int fd, int timeout)
 {
@@ -65,18 +65,17 @@ wait_for_data (CxReader *self, int fd, int timeout)
   return fds[0].revents ? WAIT_TROUBLE : WAIT_SILENT;
 }
 
+/* A read of nothing claims the stream and starts it. A poll would start it too, but would not say
+ * that another program has it. */
 static gboolean
 start_capture (CxReader *self, GError **error)
 {
   static const gchar *const actions[CX_STREAM_COUNT] = { "start recording",
     "start capturing raw video", "start capturing raw sound", "start capturing VBI data" };
-  guint8 byte;
 
   self->filled = 0;
-  if (wait_for_data (self, self->fd, 0) != WAIT_TROUBLE)
-    return TRUE;
-  return cx_node_fail (self->kernel, read (self->fd, &byte, 1) < 0 && errno != EAGAIN ? errno : EIO,
-      actions[self->format.stream], error);
+  return TEMP_FAILURE_RETRY (read (self->fd, self->buffer, 0)) == 0 || errno == EAGAIN ||
+      cx_node_fail (self->kernel, errno, actions[self->format.stream], error);
 }
 
 static void

@@ -115,9 +115,9 @@ driver_poll (Handle *handle, int timeout, gboolean *skip)
   const int started = start (handle);
 
   card->calls++;
-  /* videobuf2 lets anyone wait for the owner's buffers. */
-  if (started == -EBUSY && has (card, TRAIT_QUEUE))
-    return 0;
+  /* All but pvrusb2 let anyone wait for the owner's data. */
+  if (started == -EBUSY && card->model != &model_pvrusb2)
+    return POLLIN;
   if (started < 0)
     return POLLERR;
   if (get_available (handle) > 0)
@@ -154,7 +154,7 @@ driver_read (Handle *handle, guint8 *data, gsize size)
   const int started = start (handle);
 
   card->calls++;
-  if (started < 0)
+  if (started < 0 || size == 0)
     return started;
   if (get_available (handle) == 0)
     return card->struck && card->fault == FAULT_END_OF_FILE ? 0 : -EAGAIN;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The element tests on stock ivtv and ivtvfb, and what it takes to share a card with other
- * programs there. v4l2-ctl and busybox stand for those. */
+ * programs there. v4l2-ctl and the shell stand for those. */
 #include "clips.h"
 
 #include <string.h>
@@ -11,7 +11,11 @@
 #define OVERLAY \
   "videotestsrc num-buffers=1 ! video/x-raw,format=BGRA ! cx2341xosdoverlay name=card "
 #define TUNING "v4l2-ctl --get-input --get-audio-input --get-standard --get-freq -C brightness"
-#define PLANE "v4l2-ctl -d /dev/video16 --get-fbuf --get-fmt-video-overlay; /run/rig/busybox fbset"
+#define SETTINGS "(" TUNING "; v4l2-ctl -l | grep -v volatile)"
+#define FB0 "/sys/class/graphics/fb0/"
+#define PLANE \
+  "v4l2-ctl -d /dev/video16 --get-fbuf --get-fmt-overlay; cd " FB0 \
+  "; cat bits_per_pixel virtual_size pan"
 
 static Guest *
 use_card (void)
@@ -59,15 +63,15 @@ static void
 test_busy (void)
 {
   Guest *guest = use_card ();
-  g_autofree gchar *before = guest_output (guest, TUNING "; v4l2-ctl -l");
 
+  guest_run (guest, SETTINGS " >before");
   guest_run (guest,
       "exec 3</dev/video0 4>/dev/video16; head -c 4 <&3 >/dev/null; head -c 4 film.mpg >&4; "
       "! " PERFORM " '" RECORD "frequency=55250000" TO_FILE "' play end >errors && "
       "! " PERFORM " '" RECORD "aspect=16:9" TO_FILE "' play end >>errors && "
       "! " PERFORM " '" FILM "' play end >>errors");
   assert_prints ("grep -c '^error: .* is busy' errors", "3\n");
-  assert_prints (TUNING "; v4l2-ctl -l", before);
+  guest_run (guest, SETTINGS " | diff before -");
 }
 
 static void
@@ -76,7 +80,7 @@ test_restores_plane (void)
   Guest *guest = use_card ();
 
   guest_run (guest,
-      "v4l2-ctl -i 1 && v4l2-ctl -s pal && /run/rig/busybox fbset -g 640 480 640 480 16 && "
+      "v4l2-ctl -i 1 && v4l2-ctl -s pal && echo 16 >" FB0 "bits_per_pixel && "
       "head -c 614400 /dev/zero | tr '\\0' '\\377' >/dev/fb0 && card tv before.y4m");
 
   g_autofree gchar *before = guest_output (guest, PLANE);
@@ -94,7 +98,8 @@ test_restores_plane (void)
 
   g_autofree gchar *during = test_read_text ("during");
 
-  g_assert_cmpstr (during, !=, before);
+  test_assert_contains (before, "Global Alpha: 0xff");
+  test_assert_contains (during, "Global Alpha: 0x63");
   assert_prints (PLANE, before);
 }
 
