@@ -1,13 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "virtual/encoder/coder.h"
 
-void
-vc_coder_check (gboolean succeeded)
-{
-  if (!succeeded)
-    g_error ("libavcodec could not encode for the virtual card");
-}
-
 AVCodecContext *
 vc_coder_new (enum AVCodecID id)
 {

@@ -9,4 +9,10 @@
 AVCodecContext *vc_coder_new (enum AVCodecID id);
 /* The settings have been checked, so only a lack of memory can make these fail. */
 void vc_coder_open (AVCodecContext *context);
-void vc_coder_check (gboolean succeeded);
+
+static inline void
+vc_coder_check (gboolean succeeded)
+{
+  if (!succeeded)
+    g_error ("libavcodec could not encode for the virtual card");
+}

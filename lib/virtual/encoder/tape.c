@@ -204,7 +204,7 @@ add_sound (VcTape *self, gint64 goal)
   gint64 tolerance = self->sound_flows ? count_pairs (self, SOUND_TOLERANCE) : 0;
   gint64 overlap = end - start > tolerance ? end - start : 0;
 
-  if (start - end > tolerance) {
+  if (!frame || start - end > tolerance) {
     g_array_set_size (self->sound, MIN (start, goal) - self->sound_at);
     self->sound_flows = FALSE;
     return;

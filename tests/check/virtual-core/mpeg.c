@@ -265,15 +265,15 @@ test_stream_types (void)
 {
   static const struct {
     guint32 type;
-    const gchar *streams;
     gboolean packs;
+    const gchar *streams;
   } cases[] = {
-    { 2, "mpeg1video\nmp2\n", TRUE },
-    { 11, "mpeg1video\nmp2\n", TRUE },
-    { 12, "mpeg2video\nmp2\n", TRUE },
-    { 3, "mpeg2video\nmp2\n", FALSE },
-    { 5, "mpeg2video\n", FALSE },
-    { 7, "mp2\n", FALSE },
+    { 2, TRUE, "mpeg1video\nmp2\n" },
+    { 11, TRUE, "mpeg1video\nmp2\n" },
+    { 12, TRUE, "mpeg2video\nmp2\n" },
+    { 3, FALSE, "mpeg2video\nmp2\n" },
+    { 5, FALSE, "mpeg2video\n" },
+    { 7, FALSE, "mp2\n" },
   };
   g_autoptr (Recorder) recorder = recorder_new ("speed=max");
 
