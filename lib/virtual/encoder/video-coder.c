@@ -120,13 +120,13 @@ get_aspect_code (const VcParams *params)
 }
 
 static guint
-find_header (const GByteArray *bytes, guint8 code)
+find_header (const guint8 *data, gsize size, guint8 code)
 {
   const guint8 start[] = { 0, 0, 1, code };
-  const guint8 *found = memmem (bytes->data, bytes->len, start, sizeof start);
+  const guint8 *found = memmem (data, size, start, sizeof start);
 
-  vc_coder_check (found && found + HEADER_SIZE <= bytes->data + bytes->len);
-  return found - bytes->data;
+  vc_coder_check (found && found + HEADER_SIZE <= data + size);
+  return found - data;
 }
 
 static void
@@ -140,7 +140,7 @@ insert_user_data (VcVideoCoder *self)
   if (size == 4 || self->params->user_data_private ||
       self->gops % self->params->user_data_period != 0)
     return;
-  at = find_header (self->bytes, CODE_GOP) + HEADER_SIZE;
+  at = find_header (self->bytes->data, self->bytes->len, CODE_GOP) + HEADER_SIZE;
   g_byte_array_set_size (self->bytes, length + size);
   memmove (self->bytes->data + at + size, self->bytes->data + at, length - at);
   memcpy (self->bytes->data + at, header, size);
@@ -153,9 +153,11 @@ correct_headers (VcVideoCoder *self, VcCodedPicture *picture, gboolean closed)
 
   g_byte_array_set_size (self->bytes, 0);
   g_byte_array_append (self->bytes, picture->data, picture->size);
-  byte = self->bytes->data + find_header (self->bytes, CODE_SEQUENCE) + HEADER_SIZE - 1;
+  byte = self->bytes->data + find_header (self->bytes->data, self->bytes->len, CODE_SEQUENCE) +
+      HEADER_SIZE - 1;
   *byte = get_aspect_code (self->params) << 4 | (*byte & 0x0F);
-  byte = self->bytes->data + find_header (self->bytes, CODE_GOP) + HEADER_SIZE - 1;
+  byte = self->bytes->data + find_header (self->bytes->data, self->bytes->len, CODE_GOP) +
+      HEADER_SIZE - 1;
   *byte = closed ? *byte | CLOSED_GOP : *byte & ~CLOSED_GOP;
   insert_user_data (self);
   self->gops++;
@@ -166,10 +168,8 @@ correct_headers (VcVideoCoder *self, VcCodedPicture *picture, gboolean closed)
 static VcPictureType
 get_type (const AVPacket *packet)
 {
-  static const guint8 start[] = { 0, 0, 1, CODE_PICTURE };
-  const guint8 *header = memmem (packet->data, packet->size, start, sizeof start);
+  const guint8 *header = packet->data + find_header (packet->data, packet->size, CODE_PICTURE);
 
-  vc_coder_check (header != NULL);
   return 1 << ((header[5] >> 3 & 3) - 1);
 }
 

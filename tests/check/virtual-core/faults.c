@@ -141,16 +141,12 @@ static void
 test_stoppage (Fixture *self, gconstpointer fault)
 {
   Recorder *recorder = self->recorder;
-  const gint64 start = cx_bus_now (self->bus);
-  gint64 last = start;
 
   recorder_start (recorder, STREAM_YUV);
-  while (recorder_wait (recorder, &self->chunk)) {
-    last = cx_bus_now (self->bus);
+  while (recorder_wait (recorder, &self->chunk))
     recorder_fetch (recorder, &self->chunk);
-  }
-  g_assert_cmpint (last - start, >=, 80 * CX_MSEC);
-  g_assert_cmpuint (recorder->times[STREAM_YUV]->len, <=, 12);
+  g_assert_cmpint (recorder_stat (recorder, "input-frames"), >=, 4);
+  g_assert_cmpint (recorder_stat (recorder, "input-frames"), <=, 12);
   g_assert_cmpint (answers_ping (self), ==, g_str_has_prefix (fault, "encoder-stall"));
 
   host_boot (recorder->host);
@@ -172,11 +168,11 @@ read_signal (Fixture *self)
 static void
 test_no_signal (Fixture *self, G_GNUC_UNUSED gconstpointer fault)
 {
-  g_autoptr (GString) story = g_string_new (" ");
+  g_autoptr (GString) story = g_string_new (read_signal (self) ? "+" : "-");
   guint snowy = 0;
 
   recorder_start (self->recorder, STREAM_YUV);
-  for (guint frame = 0; story->len < 4; frame++) {
+  for (guint frame = 0; story->len < 3; frame++) {
     gchar now = read_signal (self) ? '+' : '-';
 
     g_assert_cmpuint (frame, <, 200);
@@ -185,7 +181,7 @@ test_no_signal (Fixture *self, G_GNUC_UNUSED gconstpointer fault)
     recorder_run (self->recorder, STREAM_YUV, 1);
     snowy += recorder_get_luma (self->recorder, frame, 4, 4) != 180;
   }
-  g_assert_cmpstr (story->str, ==, " +-+");
+  g_assert_cmpstr (story->str, ==, "+-+");
   g_assert_cmpuint (snowy, >, 0);
 }
 

@@ -117,7 +117,7 @@ test_reports (void)
 static void
 test_speed (void)
 {
-  g_autoptr (Recorder) recorder = recorder_new ("speed=2");
+  g_autoptr (Recorder) recorder = recorder_new ("speed=2,board=pvr150");
   gint64 wall;
   gint64 card;
 
