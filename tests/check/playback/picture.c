@@ -79,8 +79,8 @@ test_field_order (gconstpointer order)
   const gboolean top = g_str_equal (order, "top");
 
   pal_clip ("fields.y4m", 40, "-an");
-  test_run ("ffmpeg -v error -y -i fields.y4m -vf "
-            "scale=720:576,setpts=N/50/TB,fps=50,tinterlace=interleave_%s,setfield=%cff"
+  test_run ("ffmpeg -v error -y -r 50 -i fields.y4m -vf "
+            "scale=720:576,tinterlace=interleave_%s,setfield=%cff"
             " -aspect 4:3 -r 25 woven.y4m",
       (const gchar *) order, top ? 't' : 'b');
 
@@ -96,7 +96,7 @@ test_field_order (gconstpointer order)
 
   g_assert_cmpstr (trace, ==, top ? "20 0\n" : "20 1\n");
   g_assert_cmpint (test_read_stat ("stats.txt", "yuv-tears"), ==, 0);
-  g_assert_cmpuint (show_count_frames (show, 0, 39), >=, 20);
+  show_assert_saw (show, "0-39");
 }
 
 static void

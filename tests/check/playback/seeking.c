@@ -2,6 +2,9 @@
 /* Duration, seeks, rates and steps, with just a file in front of cx2341xdec. */
 #include "show.h"
 
+#include <string.h>
+
+#define SEQUENCE_HEADER_SIZE 12
 #define FRAMES 200
 #define GOP 12
 
@@ -94,6 +97,32 @@ test_joined (void)
   show_seek (show, 1, 0, FRAMES + 25, -1);
   g_assert_cmpint (show_read_number (show), ==, 24);
   g_assert_cmpint (show_get_position (show), ==, (FRAMES + 24) * PAL_FRAME);
+}
+
+/* MPEG-1 often has just one, which every start in mid-stream needs. */
+static void
+test_single_sequence_header (void)
+{
+  g_autoptr (GByteArray) bytes = g_bytes_unref_to_array (
+      test_read_file (pal_clip ("mpeg1.m1v", 60, "-an -c:v mpeg1video -g 12 -q:v 6")));
+  guint removed = 0;
+
+  for (guint at = 1; at + SEQUENCE_HEADER_SIZE < bytes->len; at++) {
+    if (memcmp (bytes->data + at, "\0\0\1\xB3", 4) == 0) {
+      g_byte_array_remove_range (bytes, at, SEQUENCE_HEADER_SIZE);
+      removed++;
+    }
+  }
+  g_assert_cmpuint (removed, ==, 4);
+  write_bytes ("mpeg1.m1v", bytes->data, bytes->len);
+
+  g_autoptr (Show) show = open_paused (FAST, "mpeg1.m1v", "");
+
+  show_seek (show, 1, 0, 40, -1);
+  assert_at (show, 36);
+  show_seek (show, -8, 0, 0, 60);
+  show_play (show);
+  show_assert_saw (show, "*36 48 24 0");
 }
 
 typedef struct {
@@ -282,6 +311,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/seeking/seeks/elementary", "-an " MPEG2 " -f mpeg2video", test_seeks);
   g_test_add_func ("/seeking/nothing-stale", test_nothing_stale);
   g_test_add_func ("/seeking/joined", test_joined);
+  g_test_add_func ("/seeking/single-sequence-header", test_single_sequence_header);
   for (gsize i = 0; i < G_N_ELEMENTS (rates); i++) {
     g_autofree gchar *path = g_strconcat ("/seeking/rate/", rates[i].name, NULL);
 

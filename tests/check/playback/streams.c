@@ -440,6 +440,32 @@ test_cut (gconstpointer options)
   assert_parts_play (path, 0, 44, 45, 100, "0-*-95");
 }
 
+/* Whatever is hit, the card sees nothing that it must not, and the undamaged end plays. */
+static void
+test_random_damage (gconstpointer options)
+{
+  g_autofree gchar *path = g_strdup_printf ("long-%08x", g_str_hash (options));
+
+  pal_clip (path, 96, options);
+  for (gint round = 0; round < 2; round++) {
+    g_autoptr (GByteArray) bytes = g_bytes_unref_to_array (test_read_file (path));
+    const guint8 *end = bytes->data + bytes->len / 2;
+
+    /* Headers are where damage misleads, so that is where it goes. */
+    for (guint8 *at = bytes->data + 20000; (at = (guint8 *) cx_find_start_code (at, end)); at++) {
+      if ((at[3] == CX_CODE_PICTURE || at[3] >= CX_CODE_SEQUENCE) &&
+          g_test_rand_int_range (0, 8) == 0)
+        at[g_test_rand_int_range (3, 14)] ^= 1 << g_test_rand_int_range (0, 8);
+    }
+    write_bytes ("damaged", bytes->data, bytes->len);
+
+    g_autoptr (Show) show = show_new (FAST, "filesrc location=damaged ! cx2341xdec");
+
+    show_play (show);
+    show_assert_saw (show, "0*-95");
+  }
+}
+
 static void
 test_unplayable_part (void)
 {
@@ -461,6 +487,28 @@ probe_integer (const gchar *path, const gchar *entry)
       entry, path);
 
   return g_ascii_strtoll (text, NULL, 10);
+}
+
+static void
+assert_seeks (const gchar *path, gint64 frames)
+{
+  g_autoptr (Show) show = show_new (FAST, "filesrc location=\"%s\" ! cx2341xdec", path);
+
+  show_set_state (show, GST_STATE_PAUSED);
+
+  const gint64 duration = show_get_duration (show);
+  g_autofree gchar *rate = test_probe (path, "v:0", "stream=r_frame_rate");
+  gchar *slash = NULL;
+  const gdouble numerator = g_ascii_strtod (rate, &slash);
+
+  g_assert_cmpfloat_with_epsilon (
+      (gdouble) duration / GST_SECOND * numerator / g_ascii_strtod (slash + 1, NULL), frames, 1.5);
+  show_seek (show, 1, 0, (gint) (duration * 3 / 4 / PAL_FRAME), -1);
+  g_assert_cmpint (show_get_position (show), <=, duration * 3 / 4);
+  g_assert_cmpint (show_get_position (show), >, duration * 3 / 4 - (gint64) GST_SECOND);
+  show_close (show);
+  g_assert_cmpint (test_read_stat ("stats.txt", "frames-shown"), >, 0);
+  g_assert_cmpint (test_read_stat ("stats.txt", "frames-damaged"), ==, 0);
 }
 
 /* FFmpeg says what the file holds, and so what must become of it. */
@@ -487,6 +535,7 @@ test_sample (gconstpointer path)
     test_assert_contains (only_warning (run), "AC-3");
   else
     g_assert_cmpuint (run->warnings->len, ==, 0);
+  assert_seeks (path, test_read_stat ("stats.txt", "frames-shown"));
 }
 
 static void
@@ -576,6 +625,8 @@ main (int argc, char **argv)
   add ("damaged", "cut-ps", MPEG2_PS, test_cut);
   add ("damaged", "cut-ts", MPEG2_TS, test_cut);
   add ("damaged", "cut-elementary", "-an " MPEG2 " -f mpeg2video", test_cut);
+  add ("damaged", "random-ps", MPEG2_PS, test_random_damage);
+  add ("damaged", "random-ts", MPEG2_TS, test_random_damage);
   if (test_samples_dir ())
     add_samples (test_samples_dir ());
   return test_gst_run ();
