@@ -9,6 +9,10 @@
 #define PIECE_SIZE (64 << 10)
 /* Sound that the chip can play may turn up this many frames after sound that it cannot. */
 #define SOUND_PATIENCE 25
+/* How much later than its pictures sound may come in a stream. */
+#define SOUND_LAG SECOND
+/* The chip decodes sound ahead, and must not run dry under the last picture before a stop. */
+#define SOUND_OVERRUN (SECOND / 10)
 #define STILL_PATIENCE (SECOND / 5)
 #define WRITE_TIMEOUT (SECOND / 10)
 
@@ -19,7 +23,9 @@ struct CxFeeder {
   CxTimeline *timeline;
   CxPacker *packer;
 
-  gint64 stop;
+  gint64 stop;          /* G_MAXINT64 for none */
+  guint anchors_beyond; /* I and P frames after it */
+  gboolean sound_stopped;
   gboolean stopped;
   gboolean labelled;
   gint64 written_at; /* by the TV clock */
@@ -90,7 +96,9 @@ announce (CxFeeder *self, CxPacked *output, GError **error)
               playback, &(CxShape){ first->width, first->height, first->aspect }, error)))
     return FALSE;
   cx_deck_add_cues (deck, output->cues);
-  deck->sound_end = output->sound_end;
+  deck->sound_end = self->stop == G_MAXINT64
+      ? output->sound_end
+      : MIN (output->sound_end, (gint64) ((gdouble) self->stop / self->run.rate));
   return TRUE;
 }
 
@@ -226,8 +234,10 @@ pack_frame (CxFeeder *self, CxFrame *taken, GCancellable *cancellable, GError **
     return FALSE;
   if (!sequence || frame->dropped || self->stopped)
     return TRUE;
-  if (self->stop != CX_NO_TIME && frame->time + frame->duration / 2 > self->stop) {
-    self->stopped = TRUE;
+  if (frame->time + frame->duration / 2 > self->stop) {
+    self->stopped = frame->time - SOUND_LAG > self->stop;
+    if (frame->type != CX_FRAME_B && self->anchors_beyond++ == 0)
+      cx_packer_add_reference (self->packer, g_steal_pointer (&frame));
     return TRUE;
   }
 
@@ -253,8 +263,14 @@ pack_timeline (CxFeeder *self, GCancellable *cancellable, GError **error)
     if (!pack_frame (self, frame, cancellable, error))
       return FALSE;
   }
-  while ((packet = cx_timeline_pop_side_packet (self->timeline)))
-    cx_packer_add_side_packet (self->packer, packet);
+  while ((packet = cx_timeline_pop_side_packet (self->timeline))) {
+    self->sound_stopped |= packet->kind == CX_PACKET_AUDIO && packet->time != CX_NO_TIME &&
+        packet->time - SOUND_OVERRUN >= self->stop;
+    if (self->sound_stopped)
+      g_free (packet);
+    else
+      cx_packer_add_side_packet (self->packer, packet);
+  }
   cx_packer_settle (self->packer, self->timeline);
   return TRUE;
 }
@@ -266,7 +282,7 @@ pack_input (CxFeeder *self, GCancellable *cancellable, GError **error)
 
   while (!self->stopped && cx_demux_next (self->demux, &packet)) {
     /* A frame beyond the stop must not have been copied by the time that is known. */
-    if (self->stop == CX_NO_TIME)
+    if (self->stop == G_MAXINT64)
       cx_packer_offer (self->packer, &packet);
     cx_timeline_take (self->timeline, &packet);
     if (!pack_timeline (self, cancellable, error))
@@ -430,7 +446,7 @@ cx2341x_playback_begin (Cx2341xPlayback *self, const Cx2341xRun *run, GError **e
   g_clear_pointer (&self->feeder, cx_feeder_free);
   self->feeder = g_new (CxFeeder, 1);
   *self->feeder = (CxFeeder){ self, *run, cx_demux_new (run->program), cx_timeline_new (NULL),
-    cx_packer_new (run), .stop = CX_NO_TIME };
+    cx_packer_new (run), .stop = G_MAXINT64 };
   return stop_deck (self, error);
 }
 

@@ -7,7 +7,8 @@
 void cx_feeder_free (CxFeeder *self);
 const Cx2341xRun *cx_feeder_get_run (const CxFeeder *self);
 
-/* Before any bytes: they come from `entry` (NULL: the beginning), and matter only up to `stop`. */
+/* Before any bytes: they come from `entry` (NULL: the beginning), and matter only up to `stop`,
+ * which may be G_MAXINT64. */
 void cx_feeder_set_range (CxFeeder *self, const CxEntryPoint *entry, gint64 stop);
 gboolean cx_feeder_has_stopped (const CxFeeder *self);
 gboolean cx_feeder_write (CxFeeder *self, const guint8 *data, gsize size, gint64 label,

@@ -24,7 +24,7 @@ write_through (const Job *job, GError **error)
 
   if (job->start > 0 && !cx_file_find (job->file, job->start, &entry, &next, error))
     return FALSE;
-  cx_feeder_set_range (job->feeder, entry, job->stop < G_MAXINT64 ? job->stop : CX_NO_TIME);
+  cx_feeder_set_range (job->feeder, entry, job->stop);
   for (guint64 offset = entry ? entry->offset : 0; !cx_feeder_has_stopped (job->feeder);) {
     g_autoptr (GBytes) bytes = source->read (offset, READ_SIZE, source->user_data, error);
 

@@ -34,6 +34,7 @@ struct CxPacker {
 
   gint64 first_pts;
   CxSequence *sequence; /* in force on the chip; NULL after an end code */
+  gboolean holds_reference;
   CxCue last;
   gint64 anchor_pts; /* of the latest I or P frame */
   gint64 label;      /* the latest seen */
@@ -306,6 +307,19 @@ cx_packer_add_frame (CxPacker *self, CxFrame *frame)
 }
 
 void
+cx_packer_add_reference (CxPacker *self, CxFrame *frame)
+{
+  stop_copying (self);
+  if (self->sequence && cx_sequence_continues (self->sequence, frame->sequence)) {
+    if (frame->ends_sequence)
+      g_byte_array_set_size (frame->data, frame->data->len - CX_START_CODE_SIZE);
+    write_frame (self, frame, to_chip_pts (self, scale (frame->time, self->stretch)));
+    self->holds_reference = TRUE;
+  }
+  cx_frame_free (frame);
+}
+
+void
 cx_packer_add_side_packet (CxPacker *self, CxSidePacket *packet)
 {
   g_queue_push_tail (&self->held_packets, packet);
@@ -344,7 +358,15 @@ void
 cx_packer_end_sequence (CxPacker *self)
 {
   stop_copying (self);
-  write_end_code (self);
+  if (self->holds_reference && self->sequence) {
+    gsize size = 0;
+    const guint8 *header = g_bytes_get_data (self->sequence->header, &size);
+
+    /* Any start code ends the last picture; the end code would also release the reference. */
+    cx_muxer_write (&self->muxer, CX_PACKET_VIDEO, header, size, CX_PTS_NONE, CX_PTS_NONE);
+  } else {
+    write_end_code (self);
+  }
 }
 
 void

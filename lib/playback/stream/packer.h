@@ -54,14 +54,16 @@ CxPacked *cx_packer_get_output (CxPacker *self);
 /* For each packet of the input: offer it, add what the timeline makes of it, then settle. A packer
  * that is offered nothing repacks everything. */
 void cx_packer_offer (CxPacker *self, const CxPacket *packet);
-/* These two take over their argument. */
+/* These take over their argument. */
 void cx_packer_add_frame (CxPacker *self, CxFrame *frame);
 void cx_packer_add_side_packet (CxPacker *self, CxSidePacket *packet);
+/* The same for an I or P frame that is not to be shown, though B frames before it need it. */
+void cx_packer_add_reference (CxPacker *self, CxFrame *frame);
 void cx_packer_settle (CxPacker *self, const CxTimeline *timeline);
 
 /* Whether the latest frame came with an end code, as a still does. */
 gboolean cx_packer_is_between_sequences (const CxPacker *self);
-/* Makes the chip show the pictures that it holds back for reordering. */
+/* Makes the chip show the pictures that it holds back for reordering, but for a reference. */
 void cx_packer_end_sequence (CxPacker *self);
 /* After the end of a sequence, with all output taken: what follows is for a decoder started anew.
  */

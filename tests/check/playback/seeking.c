@@ -81,7 +81,7 @@ test_nothing_stale (void)
   show_forget (show);
   show_seek (show, 1, 0, 24, 36);
   show_wait_eos (show);
-  show_assert_saw (show, "*24-33");
+  show_assert_saw (show, "*24-35");
   show_seek (show, 1, 0, 10 * FRAMES, -1);
   show_wait_eos (show);
 }
