@@ -14,9 +14,10 @@
 #define CARDS 12
 #define WRAP_SECONDS 95443
 #define SAMPLES 30
-/* The queues between the two cards fill and drain by this much. */
-#define HEAP_ALLOWANCE (1 << 20)
-#define RESIDENT_ALLOWANCE (8 << 20)
+/* The player's queues take 5 MB, and fill whenever the recorder happens to be the faster. Over 30
+ * hours, this still finds a leak of 8 bytes a picture. */
+#define HEAP_ALLOWANCE (8 << 20)
+#define RESIDENT_ALLOWANCE (16 << 20)
 #define ENCODER \
   "cx2341xenc norm=ntsc width=48 height=80 bitrate=500 audio-rate=" G_STRINGIFY ( \
       WATCH_AUDIO_RATE) " audio-bitrate=" G_STRINGIFY (WATCH_AUDIO_KBITS)
@@ -116,7 +117,8 @@ test_long_run (void)
   Run run = { .pictures = seconds * 90000 / WATCH_FRAME_TICKS };
   TestPipeline *pipeline = test_pipeline_new (ENCODER
       " name=encoder device=virtual:id=0,board=pvr150,speed=max,stats=recorded,clock=%d"
-      " max-duration=%" G_GINT64_FORMAT " ! video/mpegts ! queue max-size-buffers=4"
+      " buffer-size=131072 max-duration=%" G_GINT64_FORMAT
+      " ! video/mpegts ! queue max-size-buffers=4"
       " ! cx2341xdec device=virtual:id=1,speed=max,stats=played provide-clock=false sync=false",
       (gint) MAX (WRAP_SECONDS - seconds * 9 / 10, 0), seconds * GST_SECOND);
   g_autoptr (GstPad) pad =
