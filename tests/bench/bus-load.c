@@ -1,144 +1,155 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Interrupts and reads across the PCI bus per second of card time: stock ivtv against our direct
- * backend. Both run in the same guest, on the same model, with default settings. */
+/* Interrupts and reads across the PCI bus per second of video: stock ivtv in a guest against our
+ * direct backend, on the same model with default settings. Ours runs on the host: an emulated one
+ * would be slow enough to serve several events with one interrupt, which would flatter it. */
 #include "support/guest.h"
 #include "support/media.h"
 
 #include <stdlib.h>
 
-#define LAUNCH "gst-launch-1.0 -q "
-#define COUNTERS "card-time-ms,interrupts,register-reads,memory-reads,dma-bytes"
+#define FRAME_RATE (30000.0 / 1001)
+#define CARD "board=%s,input=clip.mpg"
+/* Neither driver is caught at the same point of a chunk twice. */
+#define MARGIN 1.05
 
 enum {
-  SETTLING_MS = 2000,
-  MEASURED_MS = 5000,
+  SETTLING_FRAMES = 60,
+  MEASURED_FRAMES = 180,
   CLIP_FRAMES = 600,
-  /* More than firmware and start-up move. */
-  FLOWING_BYTES = 256 * 1024,
 };
 
 typedef enum {
-  TIME,
   INTERRUPTS,
   REGISTER_READS,
   MEMORY_READS,
   DMA_BYTES,
+  FRAMES,
   COUNTS,
 } Count;
-
-typedef enum {
-  LINUX,
-  DIRECT,
-  DRIVERS,
-} Driver;
 
 typedef struct {
   const gchar *name;
   const gchar *board;
-  const gchar *commands[DRIVERS];
+  const gchar *frame_counter;
+  const gchar *linux_command;
+  const gchar *pipeline; /* that lasts about $frames frames */
 } Job;
 
 #define MPEG_CAPTURE \
-  { \
-    "cat /dev/video0", LAUNCH "cx2341xenc ! fakesink" \
-  }
+  "input-frames", "cat /dev/video0", "cx2341xenc max-duration=$((frames * 33366666)) ! fakesink"
 
 static const Job jobs[] = {
   { "MPEG capture", "pvr150", MPEG_CAPTURE },
   { "MPEG capture", "pvr350", MPEG_CAPTURE },
-  { "raw video capture", "pvr350", { "cat /dev/video32", LAUNCH "cx2341xvideosrc ! fakesink" } },
-  { "raw sound capture", "pvr350", { "cat /dev/video24", LAUNCH "cx2341xaudiosrc ! fakesink" } },
-  { "MPEG playback", "pvr350",
-      { "dd if=clip.mpg of=/dev/video16 bs=64K",
-          LAUNCH "filesrc location=clip.mpg ! cx2341xdec" } },
+  { "raw video capture", "pvr350", "input-frames", "cat /dev/video32",
+      "cx2341xvideosrc num-buffers=$frames ! fakesink" },
+  { "raw sound capture", "pvr350", "input-frames", "cat /dev/video24",
+      "cx2341xaudiosrc num-buffers=$((frames * 2)) ! fakesink" },
+  { "MPEG playback", "pvr350", "frames-shown", "dd if=clip.mpg of=/dev/video16 bs=64K",
+      "filesrc location=clip.mpg blocksize=26624 num-buffers=$frames ! cx2341xdec" },
 };
 
+static const gchar *
+get_counter (const Job *job, Count count)
+{
+  static const gchar *const names[] = { "interrupts", "register-reads", "memory-reads",
+    "dma-bytes" };
+
+  return count == FRAMES ? job->frame_counter : names[count];
+}
+
 static void
-await_growth (Guest *guest, const gchar *counter, gint amount)
+await_frames (Guest *guest, const Job *job, gint frames)
 {
   guest_run (guest,
       "goal=$(($(card stat %s) + %d)); until [ $(card stat %s) -ge $goal ]; do"
       " kill -0 $(cat $TMPDIR/job) || exit; sleep 0.5; done",
-      counter, amount, counter);
+      job->frame_counter, frames, job->frame_counter);
 }
 
 static void
-add_counts (Guest *guest, gdouble sign, gdouble *counts)
+add_guest_counts (Guest *guest, const Job *job, gdouble sign, gdouble *counts)
 {
-  g_autofree gchar *text = guest_output (guest, "card stat " COUNTERS);
-  gchar *next = text;
+  g_autoptr (GString) names = g_string_new (NULL);
+  g_autofree gchar *text = NULL;
+  gchar *next;
 
+  for (Count count = 0; count < COUNTS; count++)
+    g_string_append_printf (names, "%s%s", count > 0 ? "," : "", get_counter (job, count));
+  next = text = guest_output (guest, "card stat %s", names->str);
   for (Count count = 0; count < COUNTS; count++)
     counts[count] += sign * g_ascii_strtod (next, &next);
 }
 
 static void
-measure (Guest *guest, const gchar *command, gdouble *rates)
+measure_linux (Guest *guest, const Job *job, gdouble *counts)
 {
-  guest_run (guest, "setsid %s >/dev/null & echo $! >$TMPDIR/job", command);
-  await_growth (guest, "dma-bytes", FLOWING_BYTES);
-  await_growth (guest, "card-time-ms", SETTLING_MS);
-  add_counts (guest, -1, rates);
-  await_growth (guest, "card-time-ms", MEASURED_MS);
-  add_counts (guest, 1, rates);
+  guest_run (guest, "%s >/dev/null & echo $! >$TMPDIR/job", job->linux_command);
+  await_frames (guest, job, SETTLING_FRAMES);
+  add_guest_counts (guest, job, -1, counts);
+  await_frames (guest, job, MEASURED_FRAMES);
+  add_guest_counts (guest, job, 1, counts);
   guest_run (guest,
-      "job=$(cat $TMPDIR/job); kill $job; while [ -e /proc/$job/exe ]; do sleep 0.1; done; sleep "
-      "1");
-  for (Count count = INTERRUPTS; count < COUNTS; count++)
-    rates[count] *= 1000 / rates[TIME];
+      "job=$(cat $TMPDIR/job); kill $job; while [ -e /proc/$job/exe ]; do sleep 0.1; done;"
+      " v4l2-ctl --get-standard");
 }
 
+/* Starting and stopping cancel out between a short run and a long one. */
 static void
-measure_driver (Guest *guest, Driver driver, gdouble (*rates)[DRIVERS][COUNTS])
+add_our_counts (const Job *job, gint frames, gdouble sign, gdouble *counts)
 {
-  guest_run (guest, "card driver %s", driver == LINUX ? "ivtv" : "vfio-pci");
-  for (gsize i = 0; i < G_N_ELEMENTS (jobs); i++) {
-    if (i == 0 || !g_str_equal (jobs[i].board, jobs[i - 1].board))
-      guest_run (guest, "card swap board=%s", jobs[i].board);
-    measure (guest, jobs[i].commands[driver], rates[i][driver]);
-  }
+  test_run ("frames=%d; CX2341X_DEVICE=virtual:stats=stats," CARD " gst-launch-1.0 -q %s", frames,
+      job->board, job->pipeline);
+  g_assert_cmpint (test_read_stat ("stats", "lost-chunks"), ==, 0);
+  for (Count count = 0; count < COUNTS; count++)
+    counts[count] += sign * (gdouble) test_read_stat ("stats", get_counter (job, count));
 }
 
-/* The two cannot be caught at the same point of a chunk, hence the margin. */
 static gboolean
-report (const Job *job, const gdouble *linux_rates, const gdouble *ours)
+report (const Job *job, const gdouble *theirs, const gdouble *ours)
 {
   gboolean met = TRUE;
 
   g_print ("%-18s %-7s", job->name, job->board);
-  for (Count count = INTERRUPTS; count < DMA_BYTES; count++) {
-    g_print (
-        " %6.0f %6.0f %5.2f ", linux_rates[count], ours[count], ours[count] / linux_rates[count]);
-    met &= count == MEMORY_READS || ours[count] <= linux_rates[count] * 1.05;
+  for (Count count = 0; count < FRAMES; count++) {
+    const gdouble scale = FRAME_RATE / (count == DMA_BYTES ? 1000 : 1);
+    const gdouble their_rate = theirs[count] * scale / theirs[FRAMES];
+    const gdouble our_rate = ours[count] * scale / ours[FRAMES];
+
+    g_print (" %6.0f %6.0f %5.2f ", their_rate, our_rate, our_rate / their_rate);
+    met &= count > REGISTER_READS || our_rate <= their_rate * MARGIN;
   }
-  g_print (" %6.0f %6.0f%s\n", linux_rates[DMA_BYTES] / 1000, ours[DMA_BYTES] / 1000,
-      met ? "" : "  MISSED");
+  g_print ("%s\n", met ? "" : " MISSED");
   return met;
 }
 
 int
 main (int argc, char **argv)
 {
-  gdouble rates[G_N_ELEMENTS (jobs)][DRIVERS][COUNTS] = { 0 };
+  g_autoptr (Guest) guest = NULL;
   gboolean met = TRUE;
-  Guest *guest;
 
   guest_test_init (&argc, &argv);
   test_make_clip (720, 480, "30000/1001", CLIP_FRAMES,
       "-c:v mpeg2video -b:v 6M -minrate 6M -maxrate 6M -bufsize 1835k -bf 2 -c:a mp2 -f vob "
       "clip.mpg");
-  guest = guest_start ("--iommu --driver none --allow 'buffers are full|not reading fast'");
-  for (Driver driver = 0; driver < DRIVERS; driver++)
-    measure_driver (guest, driver, rates);
-  guest_stop (guest);
+  guest = guest_start ("--allow 'buffers are full|not reading fast' --card " CARD, jobs[0].board);
 
-  g_print ("%-26s %-21s %-21s %-21s %s\n", "per second", "interrupts", "register reads",
-      "card memory reads", "DMA, kB");
-  g_print ("%-26s", "");
-  for (Count count = INTERRUPTS; count < DMA_BYTES; count++)
+  g_print ("%-26s %20s  %20s  %20s  %20s\n%26s", "per second", "interrupts", "register reads",
+      "card memory reads", "DMA, kB", "");
+  for (Count count = 0; count < FRAMES; count++)
     g_print ("   ivtv   ours ratio ");
-  g_print ("   ivtv   ours\n");
-  for (gsize i = 0; i < G_N_ELEMENTS (jobs); i++)
-    met &= report (&jobs[i], rates[i][LINUX], rates[i][DIRECT]);
+  g_print ("\n");
+  for (const Job *job = jobs; job < jobs + G_N_ELEMENTS (jobs); job++) {
+    gdouble theirs[COUNTS] = { 0 };
+    gdouble ours[COUNTS] = { 0 };
+
+    if (job > jobs && !g_str_equal (job->board, job[-1].board))
+      guest_run (guest, "card swap " CARD, job->board);
+    measure_linux (guest, job, theirs);
+    add_our_counts (job, SETTLING_FRAMES, -1, ours);
+    add_our_counts (job, SETTLING_FRAMES + MEASURED_FRAMES, 1, ours);
+    met &= report (job, theirs, ours);
+  }
   return met ? EXIT_SUCCESS : EXIT_FAILURE;
 }

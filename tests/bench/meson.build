@@ -17,5 +17,5 @@ benchmark('tiles', executable('bench-tiles', 'tiles.c', measure_source,
 
 if is_variable('guest_dep')
   benchmark('bus-load', executable('bench-bus-load', 'bus-load.c', dependencies: guest_dep),
-    env: test_env, depends: [qemu_bridge, plugin], verbose: true, timeout: 1800)
+    env: test_env, depends: [qemu_bridge, plugin, virtual_module], verbose: true, timeout: 1800)
 endif
