@@ -282,7 +282,7 @@ vc_cx2584x_get_video (const VcChip *chip, VcVideoSetup *setup)
   input->clocks_running = video_is_enabled (chip);
   input->is_50hz = is_50hz (chip);
   input->colour = has_colour (chip, setup->connector);
-  input->brightness = (gint8) reg[REG_BRIGHTNESS];
+  input->brightness = (reg[REG_BRIGHTNESS] ^ 0x80) - 0x80;
   input->contrast = reg[REG_CONTRAST] / 128.0;
   input->saturation = (reg[REG_SATURATION] + reg[REG_SATURATION + 1]) / 256.0;
   input->hue = (gint8) reg[REG_HUE] * 180.0 / 128;

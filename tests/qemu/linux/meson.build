@@ -6,6 +6,7 @@ session_dep = declare_dependency(
   dependencies: judges)
 
 programs = {
+  'rig': {},
   'input': {'sources': files('capture.c', 'routing.c', 'vbi.c'), 'dependencies': session_dep,
     'depends': ivtv_tool},
   'playback': {'dependencies': session_dep, 'depends': ivtv_tool},

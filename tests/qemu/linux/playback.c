@@ -173,16 +173,25 @@ set_yuv_format (Guest *guest, gint width, gint height, const gchar *field)
 static void
 test_yuv_stream (const Board *board)
 {
-  Guest *guest = session_use (board, "speed=max,output=tv.y4m");
+  Guest *guest = session_use (board, "speed=max");
+  g_autofree gchar *writer = NULL;
   gint height = board_get_height (board);
+  gsize size;
 
   test_make_clip (720, height, board_get_rate (board), SHORT_CLIP_FRAMES, "-c:v ffv1 clip.mkv");
-  judge_tile ("clip.mkv", 720, height, "clip.hm12");
+  size = judge_tile ("clip.mkv", 720, height, "clip.hm12");
   judge_untile ("clip.hm12", height, "untiled.y4m");
   g_assert_cmpfloat (test_measure_psnr ("untiled.y4m", "clip.mkv"), >, 99);
 
   set_yuv_format (guest, 720, height, "interlaced_tb");
-  hold_node (guest, YUV_NODE, "dd if=clip.hm12 bs=64K status=none >&3");
+  /* Linux sets the scaler up only after it has shown the first frame, so the recording waits. */
+  writer =
+      g_strdup_printf ("head -c %zu clip.hm12 >&3 && until [ -e $TMPDIR/go ]; do sleep 0.1; done &&"
+                       " dd if=clip.hm12 bs=64K skip=%zu iflag=skip_bytes status=none >&3",
+          size, size);
+  hold_node (guest, YUV_NODE, writer);
+  judge_await_tv (guest, "clip.mkv", "null", 26);
+  guest_run (guest, "card set output=tv.y4m && card tv still.y4m && touch $TMPDIR/go");
   session_await_stat ("yuv-flips", SHORT_CLIP_FRAMES);
   release_node (guest);
   session_unplug ();

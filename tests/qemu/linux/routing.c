@@ -142,14 +142,14 @@ test_status (const Board *board)
   assert_log_has (guest, g_str_equal (board->name, "pvr150") ? cx25843 : saa7115);
 }
 
-/* Both units capture at once, from different inputs. */
+/* Both units capture at once, from different inputs, through the IOMMU. */
 void
 routing_test_pvr500 (void)
 {
   g_autoptr (Guest) guest = NULL;
 
   session_stop ();
-  guest = guest_start ("--card board=pvr500-1 --card board=pvr500-2");
+  guest = guest_start ("--iommu --card board=pvr500-1 --card board=pvr500-2");
   assert_log_has (guest,
       (const gchar *[]){ "Initialized card: WinTV PVR 500 (unit #1)",
           "Initialized card: WinTV PVR 500 (unit #2)", "cx25840 0-0044: cx25843-23 found",

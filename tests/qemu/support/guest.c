@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define RUN "\"$CX2341X_TEST_SOURCE_DIR/tests/qemu/run\""
 #define UNAVAILABLE 77
 /* A boot and a firmware upload take ten seconds of CPU, of which a busy host may give little. */
 #define HANG_SECONDS 600
@@ -27,7 +26,7 @@ guest_test_init (int *argc, char ***argv)
   g_assert_cmpint (g_chmod (".", 0777), ==, 0);
   signal (SIGPIPE, SIG_IGN);
 
-  check = test_try (RUN " --check");
+  check = test_try (GUEST_RUN " --check");
   if (check.status == 0)
     return;
   g_strdelimit (g_strstrip (check.err), "\n", ' ');
@@ -44,7 +43,7 @@ guest_start (const gchar *format, ...)
 {
   TEST_FORMAT (options, format);
   g_autofree gchar *command =
-      g_strdup_printf ("exec setpriv --pdeathsig TERM " RUN " %s -- sh", options);
+      g_strdup_printf ("exec setpriv --pdeathsig TERM " GUEST_RUN " %s -- sh", options);
   g_autoptr (GError) error = NULL;
   Guest *self = g_new0 (Guest, 1);
 

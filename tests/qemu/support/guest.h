@@ -4,6 +4,9 @@
 
 #include "support/support.h"
 
+/* The script, for a shell command line. */
+#define GUEST_RUN "\"$CX2341X_TEST_SOURCE_DIR/tests/qemu/run\""
+
 typedef struct Guest Guest;
 
 /* test_init(). Where no guest can run, ends the program with the reason: as a skip, or as a failure
