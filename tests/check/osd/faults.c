@@ -17,6 +17,7 @@ static const Mishap mishaps[] = {
   { "lost-irq", "lost-irq@0+lost-irq@0.1", 2, 0 },
   { "lost-dma-irq", "lost-dma-irq@0+lost-dma-irq@0.1", 2, 0 },
   { "together", "dma-error@0.1+dma-offset@0.1+lost-irq@0.1+lost-dma-irq@0.1", 3, 0 },
+  { "no-signal", "no-signal@0.1", 1, 0 },
   { "firmware-hang", "firmware-hang@0.1", 1, 1 },
 };
 
@@ -39,8 +40,8 @@ new_noise (GRand *random, gboolean indexed)
   return picture;
 }
 
-/* Every picture is on the TV as it should be, with the plane's settings, and so is a region that
- * was sent before the trouble began. */
+/* Every picture is on the TV as it should be, with the plane's settings. Its lower half is sent only
+ * once, before the trouble begins. */
 static void
 survive (const Mishap *mishap, gboolean indexed)
 {
