@@ -73,7 +73,7 @@ test_palettes_merge (void)
   g_autoptr (Tv) tv = tv_new_with_video (TV_QUICK);
   g_autoptr (Picture) first = new_indexed (127, 0, 0);
   g_autoptr (Picture) second = new_indexed (128, 100, 0);
-  g_autoptr (Picture) third = new_indexed (2, 200, 0);
+  g_autoptr (Picture) third = new_indexed (20, 200, 0);
   Picture *const pictures[] = { first, second, third };
   G_GNUC_UNUSED g_autoptr (Cx2341xRegion) one = tv_add_region (tv, first);
   G_GNUC_UNUSED g_autoptr (Cx2341xRegion) two = tv_add_region (tv, second);
