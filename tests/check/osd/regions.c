@@ -168,11 +168,12 @@ test_key_in_every_format (void)
     0xFF080018 };
   g_autoptr (Tv) tv = tv_new_with_video (TV_QUICK);
   g_autoptr (Picture) picture = picture_new_solid (0, 60, 8);
-  g_autoptr (Cx2341xRegion) region = NULL;
 
   for (guint i = 0; i < G_N_ELEMENTS (colours); i++)
     picture_fill (picture, 10 * i, 0, 10, 8, colours[i]);
-  region = tv_add_region (tv, picture);
+
+  G_GNUC_UNUSED g_autoptr (Cx2341xRegion) region = tv_add_region (tv, picture);
+
   picture_fill (picture, 0, 0, 20, 8, 0);
   tv_set (tv, CX2341X_OSD_CHROMA_KEY, 0x35C96B);
   tv_set (tv, CX2341X_OSD_CHROMA_KEY_ENABLED, TRUE);
@@ -236,10 +237,11 @@ test_follows_norm (void)
 {
   g_autoptr (Tv) tv = tv_new (TV_QUICK);
   g_autoptr (Picture) picture = picture_new (dice, CX2341X_PIXELS_BGRA, 40, 150);
-  g_autoptr (Cx2341xRegion) region = NULL;
 
   picture->layout.y = 440;
-  region = tv_add_region (tv, picture);
+
+  G_GNUC_UNUSED g_autoptr (Cx2341xRegion) region = tv_add_region (tv, picture);
+
   for (gint round = 0; round < 3; round++) {
     const Cx2341xNorm norm = round == 1 ? CX2341X_NORM_PAL : CX2341X_NORM_NTSC;
     gint width, height;
