@@ -40,8 +40,8 @@ new_noise (GRand *random, gboolean indexed)
   return picture;
 }
 
-/* Every picture is on the TV as it should be, with the plane's settings. Its lower half is sent only
- * once, before the trouble begins. */
+/* Every picture is on the TV as it should be, with the plane's settings. Its lower half is sent
+ * only once, before the trouble begins. */
 static void
 survive (const Mishap *mishap, gboolean indexed)
 {
