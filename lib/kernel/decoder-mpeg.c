@@ -29,9 +29,7 @@ send_command (CxKernel *self, struct v4l2_decoder_cmd command, const gchar *acti
 static gboolean
 send_speed (CxKernel *self, gint speed, GError **error)
 {
-  const struct v4l2_decoder_cmd command = {
-    .cmd = V4L2_DEC_CMD_START, .flags = V4L2_DEC_CMD_START_MUTE_AUDIO, .start.speed = speed
-  };
+  const struct v4l2_decoder_cmd command = { .cmd = V4L2_DEC_CMD_START, .start.speed = speed };
 
   return send_command (self, command, "start the decoder at that speed", error);
 }

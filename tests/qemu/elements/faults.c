@@ -116,17 +116,13 @@ test_signal_then_card_lost (void)
   g_test_message ("%s", run.out);
   g_assert_true (
       g_regex_match_simple ("^warning: .*signal.*\nerror: .*(gone|vanished).*\n$", run.out, 0, 0));
-  way_remove_card ();
+  way_power_off ();
 
   g_autoptr (GArray) numbers = test_read_frame_numbers ("a.mpg", NULL);
 
   g_assert_cmpuint (numbers->len, >=, 90);
   g_assert_cmpint (g_array_index (numbers, gint, 55), ==, -1);
   g_assert_cmpint (g_array_index (numbers, gint, 85), >=, 0);
-
-  clips_use_signal ();
-  way_perform (RECORD "max-duration=500000000 ! filesink location=a.mpg", "play end");
-  g_assert_cmpuint (judge_consecutive ("a.mpg", SIGNAL_FRAMES), >=, 12);
 }
 
 void

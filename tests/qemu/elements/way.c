@@ -83,6 +83,14 @@ way_remove_card (void)
 }
 
 void
+way_power_off (void)
+{
+  if (guest)
+    session_stop ();
+  guest = NULL;
+}
+
+void
 way_allow (const gchar *pattern)
 {
   if (guest)

@@ -21,6 +21,8 @@ void way_use_card (const gchar *options);
 void way_add_options (const gchar *options);
 /* Finishes the card's files. */
 void way_remove_card (void);
+/* The same for a card that has gone, which a driver takes minutes to give up. */
+void way_power_off (void);
 /* Kernel warnings that match will not fail the case. */
 void way_allow (const gchar *pattern);
 /* NULL in process. */
