@@ -28,9 +28,9 @@ struct CxKernelControls {
 
 /* Values, and the one among them that leaves picture or sound as it is. */
 typedef struct {
-  gint64 minimum;
-  gint64 neutral;
-  gint64 maximum;
+  gint minimum;
+  gint neutral;
+  gint maximum;
 } Range;
 
 /* Controls that are a number on both sides. Drivers differ in their ranges. */
@@ -80,8 +80,8 @@ static gint
 convert (const PlainControl *plain, gint64 value, const Range *from, const Range *to)
 {
   const gboolean above = value > from->neutral;
-  const gint64 from_span = (above ? from->maximum : from->minimum) - from->neutral;
-  const gint64 to_span = (above ? to->maximum : to->minimum) - to->neutral;
+  const gint64 from_span = (gint64) (above ? from->maximum : from->minimum) - from->neutral;
+  const gint64 to_span = (gint64) (above ? to->maximum : to->minimum) - to->neutral;
   gint64 offset = value - from->neutral;
 
   if (from_span != 0 && (plain->id != V4L2_CID_AUDIO_VOLUME || from->maximum != to->maximum))

@@ -193,6 +193,7 @@ static void
 test_selftest (void)
 {
   clips_use_signal ();
+  way_load_framebuffer ();
 
   g_auto (TestRun) run = way_try ("\"$CX2341X_TEST_BUILD_DIR/tools/cx2341x-ctl\" selftest");
 

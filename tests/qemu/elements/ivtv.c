@@ -79,6 +79,7 @@ test_restores_plane (void)
 {
   Guest *guest = use_card ();
 
+  way_load_framebuffer ();
   guest_run (guest,
       "v4l2-ctl -i 1 && v4l2-ctl -s pal && echo 16 >" FB0 "bits_per_pixel && "
       "head -c 614400 /dev/zero | tr '\\0' '\\377' >/dev/fb0 && card tv before.y4m");
@@ -106,13 +107,10 @@ test_restores_plane (void)
 static void
 test_without_ivtvfb (void)
 {
-  Guest *guest = use_card ();
-
-  guest_run (guest, "card driver ivtv");
+  use_card ();
   way_assert_fails (OVERLAY, "play end", "force_pat=1");
   way_perform (FILM, "play reach:400 pause 'run:card tv during.y4m'");
   g_assert_cmpfloat (test_measure_psnr ("during.y4m", "film.mpg"), >, 30);
-  guest_run (guest, "card driver ivtvfb");
 }
 
 static void
@@ -138,17 +136,17 @@ test_no_firmware (void)
       "folder=/proc/1/root/lib/firmware; mv $folder $folder.away && card driver ivtv && "
       "! " PERFORM " '" RECORD "! fakesink' play end >errors; mv $folder.away $folder");
   assert_prints ("grep -c '^error: .*could not load the firmware' errors", "1\n");
-  guest_run (guest, "card driver ivtvfb");
+  way_remove_card ();
 }
 
 int
 main (int argc, char **argv)
 {
-  way_init (&argc, &argv, "ivtvfb");
+  way_init (&argc, &argv, "ivtv");
   way_add ("/sharing/keeps-tuning", test_keeps_tuning);
   way_add ("/sharing/busy", test_busy);
-  way_add ("/sharing/restores-plane", test_restores_plane);
   way_add ("/sharing/without-ivtvfb", test_without_ivtvfb);
+  way_add ("/sharing/restores-plane", test_restores_plane);
   way_add ("/sharing/no-firmware", test_no_firmware);
   way_add ("/sharing/no-permission", test_no_permission);
   return way_run ();

@@ -13,6 +13,7 @@ test_over_video (void)
   test_run ("ffmpeg -nostdin -y -v error -f lavfi -i color=0x0000c8:720x576:25:d=1 -aspect 4:3 "
             "-c:v mpeg2video -f vob blue.mpg");
   way_use_card ("speed=max");
+  way_load_framebuffer ();
   way_add_options ("output=tv.mkv");
   way_perform (
       "filesrc location=blue.mpg ! cx2341xdec name=card " REGION (
@@ -47,6 +48,7 @@ test_formats (void)
     g_string_append_printf (
         actions, "set:plane-format:%s set:xpos:%u await:rendered:5 ", formats[i], 120 + i * 110);
   way_use_card ("speed=max");
+  way_load_framebuffer ();
   way_add_options ("output=tv.mkv");
   way_perform (SOLID ("0xffff00ff") TO_REGION "name=card sync=false ypos=100", actions->str);
   way_remove_card ();

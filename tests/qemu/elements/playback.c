@@ -7,10 +7,12 @@
 #define FRAME_MS 40
 
 static void
-watch_tv (const gchar *options)
+watch_tv (const gchar *options, gboolean with_framebuffer)
 {
   clips_make_film ();
   way_use_card (options);
+  if (with_framebuffer)
+    way_load_framebuffer ();
   way_add_options ("output=tv.mkv");
 }
 
@@ -38,7 +40,7 @@ assert_tv_showed (const gchar *filter, gint first, gint last)
 static void
 test_whole_file (void)
 {
-  watch_tv ("speed=max");
+  watch_tv ("speed=max", TRUE);
   way_add_options ("received=received.mpg");
   way_perform (FILM, "play end");
   assert_tv_showed (NULL, 0, FILM_FRAMES - 1);
@@ -49,7 +51,7 @@ test_whole_file (void)
 static void
 test_paused_ts_in_window (void)
 {
-  watch_tv ("");
+  watch_tv ("", FALSE);
   test_run ("ffmpeg -nostdin -y -v error -fflags +genpts -i film.mpg -c:v copy -c:a mp2 -af "
             "'pan=stereo|c0=c0' "
             "-bsf:v mpeg2_metadata=display_aspect_ratio=16/9 film.ts");
@@ -91,7 +93,7 @@ take_run (gchar ***numbers, gint first, gint last)
 static void
 test_trick_play (void)
 {
-  watch_tv ("");
+  watch_tv ("", FALSE);
 
   g_autofree gchar *out = way_ask (FILM,
       "pause seek:1:1920:2800 print:position step:1 print:position step:3 print:position "
@@ -120,7 +122,7 @@ static void
 test_raw_video (void)
 {
   test_make_clip (360, 288, "25", 12, "-an -f rawvideo -pix_fmt nv12 clip.nv12");
-  watch_tv ("speed=max");
+  watch_tv ("speed=max", TRUE);
   way_perform ("filesrc location=clip.nv12 ! rawvideoparse format=nv12 interlaced=true "
                "top-field-first=true width=360 height=288 "
                "framerate=25/1 ! "

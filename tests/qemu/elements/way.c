@@ -40,12 +40,6 @@ way_run (void)
   return driver ? session_run (driver) : g_test_run ();
 }
 
-gboolean
-way_is_ivtv (void)
-{
-  return driver && g_str_has_prefix (driver, "ivtv");
-}
-
 Guest *
 way_get_guest (void)
 {
@@ -62,6 +56,13 @@ way_use_card (const gchar *options)
     guest = session_use (board_find ("pvr350"), options);
   else
     g_setenv ("CX2341X_DEVICE", device, TRUE);
+}
+
+void
+way_load_framebuffer (void)
+{
+  if (g_strcmp0 (driver, "ivtv") == 0)
+    guest_run (guest, "modprobe ivtvfb force_pat=1");
 }
 
 void

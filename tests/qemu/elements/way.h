@@ -13,10 +13,11 @@ typedef void (*WayTest) (void);
 void way_init (int *argc, char ***argv, const gchar *driver);
 void way_add (const gchar *name, WayTest test);
 int way_run (void);
-gboolean way_is_ivtv (void);
 
 /* A PVR-350 with those options. In a guest, the card stays if the last case asked for the same. */
 void way_use_card (const gchar *options);
+/* Under ivtv, loads ivtvfb for as long as the card stays. */
+void way_load_framebuffer (void);
 /* Options that take effect now, so that a recording of the TV leaves out the driver's start. */
 void way_add_options (const gchar *options);
 /* Finishes the card's files. */
