@@ -24,12 +24,13 @@ test_capture_transfers (void)
   test_run ("cmp -n $(($(stat -c %%s a.mpg) * 3 / 4)) a.mpg film.mpg");
 }
 
+/* Not with the error interrupt, after which ivtv repeats a block only once. */
 static void
 test_playback_transfers (void)
 {
   clips_make_film ();
   way_use_card ("speed=max,stats=stats");
-  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error-irq@0");
+  way_add_options ("received=received.mpg,fault=dma-error@0+dma-error@0");
   way_perform ("filesrc location=film.mpg ! cx2341xdec name=card", "play end");
   assert_struck (2);
   test_run ("cmp -n $(stat -c %%s film.mpg) film.mpg received.mpg");
