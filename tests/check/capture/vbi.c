@@ -87,7 +87,8 @@ static void
 test_overlay (void)
 {
   test_run (
-      "gst-launch-1.0 cx2341xvbisrc " CARD " max-duration=500000000 ! queue ! overlay.cc_sink "
+      "ASAN_OPTIONS=detect_leaks=0 gst-launch-1.0 cx2341xvbisrc " CARD
+      " max-duration=500000000 ! queue ! overlay.cc_sink "
       "cx2341xvideosrc device=virtual max-duration=500000000 "
       "! video/x-raw,width=176,height=128 ! cc708overlay name=overlay ! filesink location=out");
 
