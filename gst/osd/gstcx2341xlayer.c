@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define PALETTE_SIZE 256
+#define MIN_INTERLACED_HEIGHT 4
 
 struct GstCx2341xLayer {
   Cx2341xDevice *device; /* kept alive by the region */
@@ -208,10 +209,10 @@ get_spare_buffer (GstCx2341xLayer *self, GError **error)
 }
 
 static GstVideoFrame *
-convert (GstCx2341xLayer *self, const GstVideoFrame *frame, const GstCx2341xLayerPicture *picture,
-    GError **error)
+convert (GstCx2341xLayer *self, const GstVideoFrame *frame, const GstVideoInfo *info,
+    const GstCx2341xLayerPicture *picture, GError **error)
 {
-  if (!prepare_converter (self, picture->info, picture->width, picture->height, error))
+  if (!prepare_converter (self, info, picture->width, picture->height, error))
     return NULL;
 
   GstBuffer *buffer = get_spare_buffer (self, error);
@@ -222,11 +223,23 @@ convert (GstCx2341xLayer *self, const GstVideoFrame *frame, const GstCx2341xLaye
   return converted;
 }
 
+/* The converter aborts if asked to scale a field that has no lines. */
+static GstVideoInfo
+describe_source (const GstCx2341xLayerPicture *picture)
+{
+  GstVideoInfo info = *picture->info;
+
+  if (MIN (info.height, picture->height) < MIN_INTERLACED_HEIGHT)
+    info.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+  return info;
+}
+
 gboolean
 gst_cx2341x_layer_show (GstCx2341xLayer *self, const GstCx2341xLayerPicture *picture,
     gboolean is_new, const Cx2341xLayout *layout, GError **error)
 {
-  const GstVideoInfo *info = picture->info;
+  const GstVideoInfo source = describe_source (picture);
+  const GstVideoInfo *info = &source;
   /* The converter may take the unused byte of BGRx and its kin for alpha. */
   Cx2341xPixelFormat format =
       GST_VIDEO_INFO_HAS_ALPHA (info) ? CX2341X_PIXELS_BGRA : CX2341X_PIXELS_BGRX;
@@ -250,7 +263,7 @@ gst_cx2341x_layer_show (GstCx2341xLayer *self, const GstCx2341xLayerPicture *pic
   if (frame != NULL && !direct) {
     GstVideoFrame *original = frame;
 
-    frame = convert (self, original, picture, error);
+    frame = convert (self, original, info, picture, error);
     unmap (original);
   }
   if (frame == NULL || !lend_frame (self, frame, format, layout, error))

@@ -145,6 +145,14 @@ show_frame (GstVideoSink *sink, GstBuffer *buffer)
   GstCx2341xOsdOverlay *self = GST_CX2341X_OSD_OVERLAY (sink);
   g_autoptr (GError) error = NULL;
 
+  if (!gst_pad_has_current_caps (GST_BASE_SINK_PAD (sink))) {
+    GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
+        ("The overlay was sent data with no caps. Put a decoder such as pngdec, or rawvideoparse, "
+         "before it."),
+        (NULL));
+    return GST_FLOW_ERROR;
+  }
+
   g_mutex_lock (&self->draw_lock);
   self->buffer_is_new |= !repeats_picture (self, buffer);
   gst_buffer_replace (&self->buffer, buffer);

@@ -295,6 +295,37 @@ test_follows_the_decoder_to_pal (void)
   g_assert_cmpuint (pictures, >=, 8);
 }
 
+static void
+test_extreme_scaling (void)
+{
+  static const gint sizes[][4] = { { 1, 1, 3, 7 }, { 33, 5, 40, 1 }, { 2, 4, 9, 5 }, { 7, 9, 2, 4 },
+    { 400, 2, 40, 8192 } };
+
+  for (guint i = 0; i < G_N_ELEMENTS (sizes); i++) {
+    g_autoptr (Tv) tv = tv_new (TV_QUICK);
+    g_autoptr (Picture) white = picture_new_solid (G_MAXUINT32, sizes[i][2], sizes[i][3]);
+    g_autoptr (Overlay) overlay = overlay_new ("");
+
+    g_object_set (overlay->element, "width", sizes[i][2], "height", sizes[i][3], NULL);
+    overlay_show (overlay,
+        sample_launch ("videotestsrc pattern=white ! video/x-raw,format=I420,"
+                       "interlace-mode=interleaved,width=%d,height=%d",
+            sizes[i][0], sizes[i][1]));
+    tv_expect_pictures (tv, &white, 1, 3);
+  }
+}
+
+static void
+test_no_caps (void)
+{
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("fakesrc num-buffers=1 sizetype=fixed sizemax=10 ! cx2341xosdoverlay");
+  const GError *error = test_pipeline_expect_error (pipeline);
+
+  g_assert_error (error, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION);
+  test_assert_contains (error->message, "pngdec");
+}
+
 typedef struct {
   const gchar *name;
   const gchar *line;
@@ -346,6 +377,8 @@ main (int argc, char **argv)
   g_test_add_func ("/overlay/gives-buffers-back", test_gives_buffers_back);
   g_test_add_func ("/overlay/same-memory-new-offset", test_same_memory_new_offset);
   g_test_add_func ("/overlay/follows-the-decoder-to-pal", test_follows_the_decoder_to_pal);
+  g_test_add_func ("/overlay/extreme-scaling", test_extreme_scaling);
+  g_test_add_func ("/overlay/error/no-caps", test_no_caps);
   for (guint i = 0; i < G_N_ELEMENTS (failures); i++) {
     g_autofree gchar *path = g_strconcat ("/overlay/error/", failures[i].name, NULL);
 
