@@ -5,7 +5,6 @@
 #include <string.h>
 
 #define PALETTE_SIZE 256
-#define MIN_INTERLACED_HEIGHT 4
 
 struct GstCx2341xLayer {
   Cx2341xDevice *device; /* kept alive by the region */
@@ -223,13 +222,13 @@ convert (GstCx2341xLayer *self, const GstVideoFrame *frame, const GstVideoInfo *
   return converted;
 }
 
-/* The converter aborts if asked to scale a field that has no lines. */
+/* The converter aborts when it scales fields of unequal height, and that includes their chroma. */
 static GstVideoInfo
 describe_source (const GstCx2341xLayerPicture *picture)
 {
   GstVideoInfo info = *picture->info;
 
-  if (MIN (info.height, picture->height) < MIN_INTERLACED_HEIGHT)
+  if ((info.height | picture->height) % 4 != 0)
     info.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
   return info;
 }

@@ -308,7 +308,7 @@ test_extreme_scaling (void)
 
     g_object_set (overlay->element, "width", sizes[i][2], "height", sizes[i][3], NULL);
     overlay_show (overlay,
-        sample_launch ("videotestsrc pattern=white ! video/x-raw,format=I420,"
+        sample_launch ("videotestsrc pattern=white ! video/x-raw,format=Y444,"
                        "interlace-mode=interleaved,width=%d,height=%d",
             sizes[i][0], sizes[i][1]));
     tv_expect_pictures (tv, &white, 1, 3);
