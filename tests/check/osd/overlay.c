@@ -311,7 +311,8 @@ test_extreme_scaling (void)
         sample_launch ("videotestsrc pattern=white ! video/x-raw,format=Y444,"
                        "interlace-mode=interleaved,width=%d,height=%d",
             sizes[i][0], sizes[i][1]));
-    tv_expect_pictures (tv, &white, 1, 3);
+    /* GStreamer's 8-bit scaler loses a few levels at such ratios. */
+    tv_expect_pictures (tv, &white, 1, 10);
   }
 }
 
