@@ -218,10 +218,17 @@ test_steps (gconstpointer between)
   g_assert_false (step (show, GST_FORMAT_TIME, 4 * PAL_FRAME));
   g_assert_cmpint (show_read_number (show), ==, 18);
   g_assert_cmpint (show_get_position (show) - position, ==, 17 * PAL_FRAME);
-  show_play (show);
-  show_assert_saw (show, "0-47");
+  show_assert_saw (show, "0-18");
+
   /* Playing goes on at once, not when the clock has reached the stepped time. */
-  g_assert_cmpuint (show_count_frames (show, 19, 46), <=, 30);
+  show_set_state (show, GST_STATE_PLAYING);
+  show_wait_number (show, 22);
+
+  const gint64 running_time = (gint64) gst_element_get_current_running_time (show->pipeline);
+
+  g_assert_cmpint (show_get_position (show) - position - running_time, >, 3 * PAL_FRAME);
+  show_wait_eos (show);
+  show_assert_saw (show, "0-*47");
 }
 
 static void

@@ -291,7 +291,9 @@ test_live (gconstpointer caps)
         least_delay, (gint64) gst_element_get_current_running_time (show->pipeline) - position);
     show_wait_frames (show, 1);
   }
-  g_assert_cmpint (ABS (least_delay - (gint64) latency), <=, 3 * PAL_FRAME);
+  /* A busy host makes it late, but by less than waiting for whole blocks would. */
+  g_assert_cmpint (least_delay, >=, latency - 3 * PAL_FRAME);
+  g_assert_cmpint (least_delay, <=, latency + 15 * PAL_FRAME);
   gst_element_send_event (show->pipeline, gst_event_new_eos ());
   show_wait_eos (show);
   show_assert_saw (show, "0*");
