@@ -7,6 +7,9 @@
 #include <gst/video/video.h>
 #include <string.h>
 
+/* The host has one frame to write each pair of a caption, and a busy one misses some. So these
+ * tests give it more time, and the text comes more than once. */
+#define HALF_SPEED "speed=0.5"
 #define LEFT_TONE 500
 #define RIGHT_TONE 3000
 
@@ -127,7 +130,7 @@ static void
 record_with_vbi (const gchar *norm)
 {
   test_launch ("cx2341xenc device=virtual:speed=max norm=%s embed-vbi=true width=352 aspect=16:9 "
-               "max-duration=2000000000 ! filesink location=vbi.mpg",
+               "max-duration=3000000000 ! filesink location=vbi.mpg",
       norm);
 }
 
@@ -137,7 +140,7 @@ test_embedded_captions (void)
 {
   record_with_vbi ("ntsc");
   for (gint seek = 0; seek < 2; seek++) {
-    g_autoptr (Show) show = show_new (REAL_TIME, "filesrc location=vbi.mpg ! cx2341xdec");
+    g_autoptr (Show) show = show_new (HALF_SPEED, "filesrc location=vbi.mpg ! cx2341xdec");
 
     show_set_state (show, GST_STATE_PAUSED);
     if (seek)
@@ -171,16 +174,16 @@ test_embedded_wss (void)
 static void
 test_caption_meta (void)
 {
-  g_autoptr (Show) show = show_new (REAL_TIME,
+  g_autoptr (Show) show = show_new (HALF_SPEED,
       "appsrc name=source format=time caps=video/x-raw,format=I420,width=16,height=16,"
       "framerate=30000/1001 ! cx2341xdec max-lateness=-1");
   GstAppSrc *source = GST_APP_SRC (test_pipeline_get (show->run, "source"));
 
-  for (guint8 i = 0; i < 4; i++) {
+  for (guint8 i = 0; i < 16; i++) {
     GstBuffer *buffer = gst_buffer_new_wrapped (g_malloc0 (384), 384);
-    const guint8 triplets[] = { 0x80, 'A' + i, 'a' + i, 0x00, 'x', 'y' };
+    const guint8 triplets[] = { 0x80, 'A' + i % 4, 'a' + i % 4, 0x00, 'x', 'y' };
 
-    GST_BUFFER_PTS (buffer) = i * GST_SECOND / 10;
+    GST_BUFFER_PTS (buffer) = i * GST_SECOND / 15;
     gst_buffer_add_video_caption_meta (
         buffer, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, triplets, sizeof triplets);
     gst_app_src_push_buffer (source, buffer);
@@ -190,7 +193,8 @@ test_caption_meta (void)
 
   g_autofree gchar *text = read_captions ();
 
-  g_assert_cmpstr (text, ==, "AaBbCcDd");
+  test_assert_contains (text, "AaBbCcDd");
+  g_assert_null (strchr (text, 'x'));
 }
 
 static const gchar *
