@@ -189,7 +189,7 @@ test_audio_rates (void)
     test_run ("ffmpeg -nostdin -y -v error -f s16le -ar %d -ac 2 -i samples a.wav", rates[i]);
 
     g_autoptr (GBytes) sound = test_decode_audio ("a.wav");
-    g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / 4 / 48000.0, 1, 0.04);
+    g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / (4 * 48000.0), 1, 0.04);
     g_assert_cmpfloat (test_tone_level (sound, 0, 1000), >, 0.05);
   }
 }

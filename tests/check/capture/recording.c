@@ -201,7 +201,7 @@ assert_ends_well (const gchar *path, guint gop_size)
   test_assert_decodes_cleanly (path);
   g_assert_cmpmem (end - 4, 4, "\0\0\1\xB7", 4);
   g_assert_cmpuint (frames, ==, gop_size * judge_count_bytes (video, "\0\0\1\xB8", 4));
-  g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / 4 / 48000.0, frames / 25.0, 0.05);
+  g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / (4 * 48000.0), frames / 25.0, 0.05);
   return frames;
 }
 

@@ -122,7 +122,7 @@ test_cut (gconstpointer options)
     test_assert_decodes_cleanly (path);
     assert_frames (path, 0, 38);
     g_autoptr (GBytes) sound = test_decode_audio (path);
-    g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / 4 / 48000.0, 39 / 25.0, 0.04);
+    g_assert_cmpfloat_with_epsilon (g_bytes_get_size (sound) / (4 * 48000.0), 39 / 25.0, 0.04);
 
     /* The splicer asks only about GOPs at which it could resume. */
     convert_file ("in.mpg", "kkddk", ts ? &usual_program : NULL, path);
