@@ -197,9 +197,10 @@ add_png_cases (const gchar *samples)
 
   for (const gchar *name; files != NULL && (name = g_dir_read_name (files)) != NULL;) {
     g_autofree gchar *path = g_strconcat ("/compositor/png/", name, NULL);
+    g_autofree gchar *file = g_build_filename (folder, name, NULL);
 
     if (g_str_has_suffix (name, ".png"))
-      g_test_add_data_func_full (path, g_build_filename (folder, name, NULL), test_png, g_free);
+      g_test_add_data_func (path, g_intern_string (file), test_png);
   }
 }
 
