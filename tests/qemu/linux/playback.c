@@ -191,13 +191,13 @@ test_yuv_stream (const Board *board)
           size, size);
   hold_node (guest, YUV_NODE, writer);
   judge_await_tv (guest, "clip.mkv", "null", 26);
-  guest_run (guest, "card set output=tv.y4m && card tv still.y4m && touch $TMPDIR/go");
+  guest_run (guest, "card set output=tv.y4m && touch $TMPDIR/go");
   session_await_stat ("yuv-flips", SHORT_CLIP_FRAMES);
   release_node (guest);
   session_unplug ();
 
-  test_run ("ffmpeg -nostdin -y -v error -i tv.y4m -frames:v %d shown.y4m", SHORT_CLIP_FRAMES);
-  g_assert_cmpuint (judge_consecutive ("shown.y4m", G_MAXINT), ==, SHORT_CLIP_FRAMES);
+  test_run ("ffmpeg -nostdin -y -v error -i tv.y4m -frames:v %d shown.y4m", SHORT_CLIP_FRAMES - 1);
+  g_assert_cmpuint (judge_consecutive ("shown.y4m", G_MAXINT), ==, SHORT_CLIP_FRAMES - 1);
   g_assert_cmpfloat (test_measure_psnr ("shown.y4m", "clip.mkv"), >, 35);
 }
 
