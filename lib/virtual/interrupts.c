@@ -31,6 +31,7 @@ vc_irq_raise (VcCard *card, guint32 bits)
 {
   guint32 enabled = bits & ~vc_register (card, CX_REG_IRQ_MASK);
 
+  *card->parts->count.interrupt_events += enabled != 0;
   card->parts->irq.lost &= ~bits;
   /* Vsync is missed now and then on any card, and a masked one would only swell the trace. */
   if ((enabled & ~CX_IRQ_VSYNC) && vc_fault_take (card, VC_FAULT_LOST_IRQ))

@@ -131,6 +131,7 @@ vc_log_create (VcCard *card)
   parts->count.violations = vc_stat (card, "violations");
   parts->count.faults = vc_stat (card, "faults");
   parts->count.interrupts = vc_stat (card, "interrupts");
+  parts->count.interrupt_events = vc_stat (card, "interrupt-events");
   parts->count.register_reads = vc_stat (card, "register-reads");
   parts->count.register_writes = vc_stat (card, "register-writes");
   parts->count.memory_reads = vc_stat (card, "memory-reads");

@@ -147,6 +147,7 @@ struct VcParts {
     guint64 *memory_reads;
     guint64 *memory_writes;
     guint64 *interrupts;
+    guint64 *interrupt_events;
     guint64 *commands;
     guint64 *dma_transfers;
     guint64 *dma_bytes;

@@ -19,10 +19,11 @@ enum {
 };
 
 typedef enum {
-  INTERRUPTS,
+  EVENTS,
   REGISTER_READS,
+  /* The rest have no target. How many events share an interrupt depends on the guest's speed. */
+  INTERRUPTS,
   MEMORY_READS,
-  DMA_BYTES,
   FRAMES,
   COUNTS,
 } Count;
@@ -52,8 +53,8 @@ static const Job jobs[] = {
 static const gchar *
 get_counter (const Job *job, Count count)
 {
-  static const gchar *const names[] = { "interrupts", "register-reads", "memory-reads",
-    "dma-bytes" };
+  static const gchar *const names[] = { "interrupt-events", "register-reads", "interrupts",
+    "memory-reads" };
 
   return count == FRAMES ? job->frame_counter : names[count];
 }
@@ -112,9 +113,8 @@ report (const Job *job, const gdouble *theirs, const gdouble *ours)
 
   g_print ("%-18s %-7s", job->name, job->board);
   for (Count count = 0; count < FRAMES; count++) {
-    const gdouble scale = FRAME_RATE / (count == DMA_BYTES ? 1000 : 1);
-    const gdouble their_rate = theirs[count] * scale / theirs[FRAMES];
-    const gdouble our_rate = ours[count] * scale / ours[FRAMES];
+    const gdouble their_rate = theirs[count] * FRAME_RATE / theirs[FRAMES];
+    const gdouble our_rate = ours[count] * FRAME_RATE / ours[FRAMES];
 
     g_print (" %6.0f %6.0f %5.2f ", their_rate, our_rate, our_rate / their_rate);
     met &= count > REGISTER_READS || our_rate <= their_rate * MARGIN;
@@ -135,8 +135,8 @@ main (int argc, char **argv)
       "clip.mpg");
   guest = guest_start ("--allow 'buffers are full|not reading fast' --card " CARD, jobs[0].board);
 
-  g_print ("%-26s %20s  %20s  %20s  %20s\n%26s", "per second", "interrupts", "register reads",
-      "card memory reads", "DMA, kB", "");
+  g_print ("%-26s %20s  %20s  %20s  %20s\n%26s", "per second", "interrupt events", "register reads",
+      "interrupts", "card memory reads", "");
   for (Count count = 0; count < FRAMES; count++)
     g_print ("   ivtv   ours ratio ");
   g_print ("\n");
