@@ -187,7 +187,7 @@ prepare (GstCx2341xPresenter *self, Cx2341xPlaybackStatus *status)
 }
 
 static void
-keep_time (GstCx2341xPresenter *self, const Cx2341xPlaybackStatus *status)
+keep_time (GstCx2341xPresenter *self, Cx2341xPlaybackStatus *status)
 {
   const gboolean sighted = status->sighting.serial != self->sighting;
 
@@ -197,6 +197,9 @@ keep_time (GstCx2341xPresenter *self, const Cx2341xPlaybackStatus *status)
   } else if (!self->rolling && gst_cx2341x_pacing_is_due (&self->stage, status->next)) {
     cx2341x_playback_play (self->stage.playback);
     self->rolling = TRUE;
+  } else if (!self->rolling && gst_base_sink_get_latency (self->stage.sink) > 0) {
+    /* Left to itself, the chip gathers 128 KB first, for which a live source may take seconds. */
+    ask_for_preroll (self, status);
   }
 }
 

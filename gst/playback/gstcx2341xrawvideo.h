@@ -9,8 +9,7 @@
 
 #define GST_CX2341X_RAW_FIELDS \
   "format = (string) { I420, YV12, NV12 }, width = (int) [ 4, 720 ], height = (int) [ 4, 576 ], " \
-  "framerate = (fraction) [ 0, max ], " \
-  "interlace-mode = (string) { progressive, interleaved, mixed }"
+  "framerate = (fraction) [ 0, max ]"
 #define GST_CX2341X_RAW_CAPS \
   "video/x-raw, " GST_CX2341X_RAW_FIELDS "; " \
   "video/x-raw(memory:SystemMemory, " GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION \

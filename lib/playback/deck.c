@@ -125,9 +125,6 @@ cx_deck_needs_padding (const CxDeck *self)
 
   if (!self->started || self->ended || !(self->playing || wants_step (self)))
     return FALSE;
-  /* The chip gathers several blocks before its first picture. */
-  if (!self->showing && self->speed_in_use != 0 && self->shown_for > 3 * self->period)
-    return self->cues.length > 0 && self->written < 10 * CX_DECODER_BLOCK_SIZE;
   for (const GList *link = self->cues.head; link; link = link->next) {
     const CxCue *cue = link->data;
 

@@ -210,6 +210,25 @@ test_native_size (void)
 }
 
 static void
+test_bare_frames (void)
+{
+  g_autoptr (Show) show = show_new (FAST,
+      "filesrc location=%s blocksize=152064 ! "
+      "video/x-raw,format=I420,width=352,height=288,framerate=25/1 ! " PATIENT
+      " force-aspect-ratio=false",
+      pal_clip ("clip.yuv", 5, "-an"));
+
+  show_play (show);
+  show_assert_saw (show, "0*4");
+  g_clear_pointer (&show, show_free);
+
+  show = show_new (FAST,
+      "filesrc location=clip.yuv ! video/x-raw,format=I420,width=720,height=576,framerate=25/1 ! "
+      "cx2341xdec");
+  test_assert_contains (test_pipeline_expect_error (show->run)->message, "rawvideoparse");
+}
+
+static void
 test_qos (void)
 {
   g_autoptr (Show) show = show_new (REAL_TIME,
@@ -288,6 +307,7 @@ main (int argc, char **argv)
   g_test_add_func ("/picture/shapes/changing", test_shape_changes);
   g_test_add_func ("/picture/sizes/any", test_sizes);
   g_test_add_func ("/picture/sizes/native", test_native_size);
+  g_test_add_func ("/picture/bare-frames", test_bare_frames);
   g_test_add_func ("/picture/qos", test_qos);
   g_test_add_func ("/picture/switching", test_switching);
   for (gsize i = 0; i < G_N_ELEMENTS (files); i++) {
