@@ -19,10 +19,10 @@ typedef struct {
   guint8 control;
   guint8 bands[3];
   guint8 fm_band;
-  /* Going down, the band must change before the divider, or the PLL may not lock. */
-  gboolean band_first;
   guint8 tv_auxiliary; /* a fifth byte, if not 0 */
   guint8 fm_auxiliary;
+  /* Going down, the band must change before the divider, or the PLL may not lock. */
+  gboolean band_first;
 
   /* For the TDA9887 */
   CxTda9887Ports tv_ports, secam_lc_ports, fm_ports;
