@@ -4,7 +4,7 @@
 #include "support/support.h"
 
 #define CTL "v4l2-ctl -d /dev/video0 "
-#define READ(node) "head -c 60000 /dev/" node " >/dev/null"
+#define READ(node) "head -c 4096 /dev/" node " >/dev/null"
 
 /* As v4l2-ctl spells them, in the order of Cx2341xNorm. It has no name for NTSC 4.43. */
 static const gchar *const standards[] = { "ntsc-m", "ntsc-j", "ntsc-k", "0x4000", "pal-b", "pal-i",

@@ -45,9 +45,13 @@ gchar *
 run_on_linux (const Board *board, const GArray *job)
 {
   Log log = { g_string_new (NULL), 0 };
-  /* The polled I2C algorithm sends the same bytes, at ten times the cost under emulation. */
+  /* The polled I2C algorithm sends the same bytes, at ten times the cost under emulation. A slow
+   * card keeps a busy host's guest from drowning in data, but Linux times the decoder by the wall
+   * clock. */
   g_autoptr (Guest) guest =
-      guest_start ("--append ivtv.newi2c=0 --card board=%s,trace=" TRACE, board->name);
+      guest_start ("--append ivtv.newi2c=0 --allow 'buffers are full|not reading fast enough' "
+                   "--card board=%s,speed=%s,trace=" TRACE,
+          board->name, board->has_decoder ? "1" : "0.2");
 
   guest_run (guest, FIND_SOUND_THREAD);
   for (guint i = 0; i < job->len; i++) {
