@@ -160,3 +160,12 @@ cx_vfio_check (const gchar *address, GError **error)
   }
   return TRUE;
 }
+
+gboolean
+cx_vfio_is_chosen (const gchar *address)
+{
+  g_autofree gchar *folder = cx_system_path ("/sys/bus/pci/devices/%s", address);
+  g_autofree gchar *driver = cx_system_read (folder, "driver_override");
+
+  return g_strcmp0 (driver, "vfio-pci") == 0;
+}

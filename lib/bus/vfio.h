@@ -10,3 +10,6 @@ CxBus *cx_vfio_open (const gchar *address, GError **error);
 /* Looks, without opening anything, for what would make that fail: no IOMMU, the wrong driver, a
  * group that is not viable, no permission, or too low a limit on locked memory. */
 gboolean cx_vfio_check (const gchar *address, GError **error);
+
+/* Whether the card has been set aside for vfio-pci, which without an IOMMU does not bind to it. */
+gboolean cx_vfio_is_chosen (const gchar *address);

@@ -2,6 +2,7 @@
 #include "discovery/cards.h"
 
 #include "bus/pci.h"
+#include "bus/vfio.h"
 #include "chip/registers.h"
 #include "direct/boards/board.h"
 #include "discovery/system.h"
@@ -232,6 +233,9 @@ cx_card_check_driver (const CxCard *card, GError **error)
 {
   if (card->nodes[CX_NODE_MPEG] || g_strcmp0 (card->driver, CX_VFIO_DRIVER) == 0)
     return TRUE;
+  if (!card->driver && card->address && cx_vfio_is_chosen (card->address) &&
+      !cx_vfio_check (card->address, error))
+    return FALSE;
   if (!card->driver)
     g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_NOT_FOUND,
         "The card %s is bound to no driver. Load one with \"sudo modprobe ivtv\"; if that is "

@@ -244,6 +244,17 @@ test_no_interrupt_mask (void)
   guest_assert_clean (guest);
 }
 
+static void
+test_no_iommu (void)
+{
+  guest_stop (guest);
+  guest = guest_start ("--driver none --allow 'probe.*failed with error -22'");
+  guest_run (guest,
+      "modprobe vfio-pci && echo vfio-pci >" DEVICE "/driver_override && "
+      "! echo $CARD0 >/sys/bus/pci/drivers/vfio-pci/bind");
+  assert_fails (LAUNCH RECORD ("0", "/dev/null"), "behind no IOMMU", "intel_iommu=on");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -261,6 +272,7 @@ main (int argc, char **argv)
   g_test_add_func ("/vfio/two-chips", test_two_chips);
   g_test_add_func ("/vfio/remedies", test_remedies);
   g_test_add_func ("/vfio/no-interrupt-mask", test_no_interrupt_mask);
+  g_test_add_func ("/vfio/no-iommu", test_no_iommu);
 
   const int status = g_test_run ();
 
