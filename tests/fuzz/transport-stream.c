@@ -29,7 +29,7 @@ repair_section (guint8 *packet)
 int
 LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
 {
-  g_autofree guint8 *copy = g_memdup2 (data, size);
+  g_autofree guint8 *copy = fuzz_take (&(FuzzInput){ data, size, 0 }, size);
 
   for (gsize at = FUZZ_STEERING_SIZE; at + CX_TS_PACKET_SIZE <= size; at += CX_TS_PACKET_SIZE)
     repair_section (copy + at);
