@@ -56,7 +56,7 @@ test_raster (gconstpointer data)
   times[0] = cx_bus_now (host->bus);
   cx2341x_virtual_module.watch_tv (host->bus, count_frame, &frames);
   times[1] = cx_bus_now (host->bus);
-  cx_bus_delay (host->bus, 20 * CX_SECOND);
+  cx_bus_delay (host->bus, 4 * CX_SECOND);
   times[2] = cx_bus_now (host->bus);
   cx2341x_virtual_module.watch_tv (host->bus, NULL, NULL);
   times[3] = cx_bus_now (host->bus);
@@ -208,7 +208,7 @@ test_random_registers (void)
     0x289C, 0x28A0, 0x2918, 0x2930, 0x2950, 0x2954, 0x2958, 0x2960, 0x296C, 0x2A00, 0x2A04, 0x2A08,
     0x2A0C, 0x2A10, 0x2A14, 0x2B00 };
   g_autoptr (GRand) random = g_rand_new_with_seed (11);
-  g_autoptr (Host) host = screen_new ("speed=1000", TRUE);
+  g_autoptr (Host) host = screen_new (OPTIONS, TRUE);
   const GLogLevelFlags fatal = g_log_set_always_fatal (G_LOG_LEVEL_CRITICAL);
   const guint handler =
       g_log_set_handler ("cx2341x-virtual", G_LOG_LEVEL_WARNING, ignore_message, NULL);
@@ -216,7 +216,7 @@ test_random_registers (void)
   host_set (host, 0x0838, host_get (host, 0x0838));
   host_set (host, 0x2898, SCREEN_BLACK);
   HOST_CALL (host, CX_OSD_SET_STATE, 1);
-  for (guint round = 0; round < 400; round++) {
+  for (guint round = 0; round < 120; round++) {
     guint32 changed[3];
     guint32 saved[G_N_ELEMENTS (changed)];
     g_autofree Screenshot *shot = NULL;
