@@ -6,6 +6,8 @@
 #define PTS_TOLERANCE (CX_PTS_HZ / 100)
 /* Asking costs bus traffic, so steady play is checked only this often. */
 #define POLL_INTERVAL (SECOND / 2)
+/* A check goes on until a picture is seen on its very field, which a slow host may never manage. */
+#define MAX_ROUGH_SIGHTINGS 3
 /* The decoder gets this many fields to fill before it is stepped: ivtv takes little data after. */
 #define FILL_FIELDS 2
 /* A picture must be on the card this long before it is due, with the ones it is reordered with. */
@@ -229,8 +231,10 @@ note_sighting (CxDeck *self, gint64 latest)
     return;
   self->sighting = (Cx2341xSighting){ self->sighting.serial + 1, self->shown.time,
     (earliest + latest) / 2, (latest - earliest) / 2 };
-  if (self->sighting.margin < self->period / 4)
+  if (self->sighting.margin < self->period / 4 || ++self->rough_sightings == MAX_ROUGH_SIGHTINGS) {
     self->next_poll = latest + POLL_INTERVAL;
+    self->rough_sightings = 0;
+  }
 }
 
 gboolean

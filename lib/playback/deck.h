@@ -44,6 +44,7 @@ typedef struct {
   gint64 polled;    /* the field in which the card was last asked */
   gint64 next_poll; /* likewise, in clock time */
   Cx2341xSighting sighting;
+  guint rough_sightings;
 } CxDeck;
 
 void cx_deck_init (CxDeck *self, CxBackend *backend, CxTvClock *clock, gint *reloaded);
