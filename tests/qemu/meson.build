@@ -15,9 +15,6 @@ guest_dep = declare_dependency(
 # Each folder lists its programs in `programs`, as NAME: {sources, dependencies, depends}, like those
 # of tests/check. They run on the host and drive a guest.
 foreach folder : ['linux', 'vfio', 'differential', 'elements']
-  if not import('fs').exists(folder / 'meson.build')
-    continue
-  endif
   programs = {}
   subdir(folder)
   foreach name, program : programs

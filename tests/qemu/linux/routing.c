@@ -149,7 +149,7 @@ routing_test_pvr500 (void)
   g_autoptr (Guest) guest = NULL;
 
   session_stop ();
-  guest = guest_start ("--iommu --card board=pvr500-1 --card board=pvr500-2");
+  guest = guest_start (LARGE_BUFFERS " --iommu --card board=pvr500-1 --card board=pvr500-2");
   assert_log_has (guest,
       (const gchar *[]){ "Initialized card: WinTV PVR 500 (unit #1)",
           "Initialized card: WinTV PVR 500 (unit #2)", "cx25840 0-0044: cx25843-23 found",

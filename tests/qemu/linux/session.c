@@ -97,11 +97,7 @@ session_use (const Board *board, const gchar *options)
       g_strdup_printf ("board=%s%s%s", board->name, *options != '\0' ? "," : "", options);
 
   if (guest == NULL) {
-    /* An emulated reader on a busy host needs more slack than the driver's 2 MB give it. */
-    guest = guest_start (
-        "--driver %s --card %s --append ivtv.enc_yuv_buffers=64 --append ivtv.enc_pcm_buffers=4096"
-        " --append ivtv.enc_mpg_buffers=16 --append ivtv.enc_vbi_buffers=16",
-        driver, wanted);
+    guest = guest_start (LARGE_BUFFERS " --driver %s --card %s", driver, wanted);
   } else if (card != NULL && g_str_has_prefix (wanted, card) && wanted[strlen (card)] == ',') {
     guest_run (guest, "card set %s", wanted + strlen (card) + 1);
   } else if (g_strcmp0 (card, wanted) != 0) {

@@ -6,6 +6,10 @@
 #include "support/media.h"
 
 #define IVTV_TOOL "\"$CX2341X_TEST_BUILD_DIR/tests/qemu/linux/ivtv-tool\""
+/* An emulated reader on a busy host needs more slack than the driver's defaults give it. */
+#define LARGE_BUFFERS \
+  "--append ivtv.enc_yuv_buffers=64 --append ivtv.enc_pcm_buffers=4096" \
+  " --append ivtv.enc_mpg_buffers=16 --append ivtv.enc_vbi_buffers=16"
 #define DECODER_COMMAND "v4l2-ctl -d /dev/video16 --decoder-cmd cmd="
 
 typedef struct {
