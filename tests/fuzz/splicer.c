@@ -70,9 +70,10 @@ take_pack (gpointer user_data, const CxPack *pack)
   Run *run = user_data;
 
   g_assert_cmpuint (pack->headers_size, <=, pack->size);
-  for (const CxPackPart *part = pack->parts; part && part < pack->parts + pack->part_count; part++)
-    g_assert_true (
-        part->payload >= pack->data && part->payload + part->size <= pack->data + pack->size);
+  for (guint i = 0; i < pack->part_count; i++) {
+    g_assert_cmpuint (pack->parts[i].size, <=, pack->size);
+    fuzz_touch (pack->parts[i].payload, pack->parts[i].size);
+  }
   g_byte_array_append (run->program, pack->data, pack->size);
   cx_ts_writer_write (run->writer, pack);
 }
