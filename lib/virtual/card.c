@@ -60,7 +60,8 @@ configure (VcCard *card, GError **error)
 {
   gboolean only_replays = card->options.replay && !card->options.input && !card->options.output;
 
-  if (!check_output_options (card, error) || (!only_replays && !vc_ffmpeg_load (error)))
+  if (!check_output_options (card, error) || !vc_options_check_files (&card->options, error) ||
+      (!only_replays && !vc_ffmpeg_load (error)))
     return FALSE;
   for (VcProcessor processor = 0; processor < VC_PROCESSORS; processor++) {
     const VcUnit *unit = vc_unit_of (card, processor);

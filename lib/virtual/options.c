@@ -194,6 +194,35 @@ vc_options_clear (VcOptions *options)
   vc_options_undo (options, &defaults);
 }
 
+static gboolean
+is_same_file (const gchar *first, const gchar *second)
+{
+  GStatBuf a;
+  GStatBuf b;
+
+  return first && second && g_stat (first, &a) == 0 && g_stat (second, &b) == 0 &&
+      S_ISREG (a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+gboolean
+vc_options_check_files (const VcOptions *options, GError **error)
+{
+  const gchar *const written[] = { options->output, options->received, options->trace,
+    options->stats, options->chips };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (written); i++) {
+    const gboolean is_input = is_same_file (written[i], options->input);
+
+    if (is_input || is_same_file (written[i], options->replay)) {
+      g_set_error (error, VC_ERROR, CX2341X_ERROR_INVALID,
+          "The virtual card cannot write \"%s\", which is its %s file. Give another name.",
+          written[i], is_input ? "input" : "replay");
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
 FILE *
 vc_option_open (const gchar *option, const gchar *path, const gchar *mode, GError **error)
 {

@@ -33,5 +33,7 @@ gboolean vc_options_add (VcOptions *options, GHashTable *table, GError **error);
 /* Takes back what has been added since `before`, a shallow copy, was made. */
 void vc_options_undo (VcOptions *options, const VcOptions *before);
 
+/* Refuses options that would overwrite a file that the card reads. */
+gboolean vc_options_check_files (const VcOptions *options, GError **error);
 /* Opens the file that an option names, with fopen()'s `mode`. */
 FILE *vc_option_open (const gchar *option, const gchar *path, const gchar *mode, GError **error);

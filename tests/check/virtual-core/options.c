@@ -29,6 +29,8 @@ test_refusals (void)
     { "replay=missing.mpg", "cannot open its replay file" },
     { "replay=.", "not a plain file" },
     { "board=pvr150,output=tv.mkv", "has no decoder or TV output" },
+    { "input=noise.bin,trace=./noise.bin", "which is its input file" },
+    { "replay=noise.bin,received=noise.bin", "which is its replay file" },
   };
   g_autoptr (GBytes) noise = recorder_make_noise ("noise.bin", 1000);
 
@@ -40,6 +42,11 @@ test_refusals (void)
     g_assert_true (error->domain == CX2341X_ERROR);
     test_assert_contains (error->message, cases[i][1]);
   }
+
+  g_autoptr (GMappedFile) kept = g_mapped_file_new ("noise.bin", FALSE, NULL);
+
+  g_assert_cmpmem (g_mapped_file_get_contents (kept), g_mapped_file_get_length (kept),
+      g_bytes_get_data (noise, NULL), g_bytes_get_size (noise));
 }
 
 /* `refusal` is part of the message, or NULL if the options are good. */
