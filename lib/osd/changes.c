@@ -55,6 +55,25 @@ find_stretch_end (const guint8 *a, const guint8 *b, gint start, gint size)
   return skip_equal_backwards (a, b, end + BLOCK > size ? size : end);
 }
 
+static gboolean
+join (CxOsdSpan *first, const CxOsdSpan *next)
+{
+  if (next->offset < first->offset || next->offset > first->offset + first->size)
+    return FALSE;
+  first->size = MAX (first->size, next->offset + next->size - first->offset);
+  return TRUE;
+}
+
+/* Appends one, joining it to the last where they touch. */
+static void
+add_span (GArray *spans, guint32 offset, guint32 size)
+{
+  const CxOsdSpan span = { offset, size };
+
+  if (spans->len == 0 || !join (&g_array_index (spans, CxOsdSpan, spans->len - 1), &span))
+    g_array_append_val (spans, span);
+}
+
 void
 cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from, gint size)
 {
@@ -65,26 +84,8 @@ cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from
 
     end = (find_stretch_end (to, from, start, size) + 3) & ~3;
     memcpy (to + start, from + start, end - start);
-    cx_spans_add (spans, offset + start, end - start);
+    add_span (spans, offset + start, end - start);
   }
-}
-
-static gboolean
-join (CxOsdSpan *first, const CxOsdSpan *next)
-{
-  if (next->offset < first->offset || next->offset > first->offset + first->size)
-    return FALSE;
-  first->size = MAX (first->size, next->offset + next->size - first->offset);
-  return TRUE;
-}
-
-void
-cx_spans_add (GArray *spans, guint32 offset, guint32 size)
-{
-  const CxOsdSpan span = { offset, size };
-
-  if (spans->len == 0 || !join (&g_array_index (spans, CxOsdSpan, spans->len - 1), &span))
-    g_array_append_val (spans, span);
 }
 
 static gint

@@ -18,7 +18,5 @@ gboolean cx_find_changes (const guint8 *a, const guint8 *b, gint size, CxRange *
  * are bridged. */
 void cx_spans_copy (GArray *spans, guint8 *memory, guint32 offset, const guint8 *from, gint size);
 
-/* Appends one, joining it to the last where they touch. */
-void cx_spans_add (GArray *spans, guint32 offset, guint32 size);
 /* Sorts them, and joins those that touch or overlap. */
 void cx_spans_merge (GArray *spans);

@@ -25,7 +25,6 @@ enum {
   VC_DECODER_MAILBOXES = CX_DECODER_MEMORY + 0x020000,
   /* Decoder memory that the encoder uses for PCM. */
   VC_PCM_BUFFERS = CX_DECODER_MEMORY + 0x7E0000,
-  VC_PCM_BUFFERS_SIZE = 0x18000,
 };
 
 struct VcCard {

@@ -175,11 +175,11 @@ print_properties (const gchar *element, const GPtrArray *specs)
 {
   static GHashTable *first_rows;
   const gboolean is_first = g_str_equal (element, FIRST_ELEMENT);
+  g_autoptr (GString) own = g_string_new (NULL);
   g_autoptr (GString) shared = g_string_new (NULL);
 
   if (is_first)
     first_rows = g_hash_table_new (g_str_hash, g_str_equal);
-  printf ("| Property | Type | Default | Set in | Meaning |\n|---|---|---|---|---|\n");
   for (guint i = 0; i < specs->len; i++) {
     GParamSpec *spec = specs->pdata[i];
     g_autofree gchar *row = make_row (spec);
@@ -187,12 +187,16 @@ print_properties (const gchar *element, const GPtrArray *specs)
     if (g_hash_table_contains (first_rows, row))
       g_string_append_printf (shared, ", `%s`", spec->name);
     else
-      fputs (row, stdout);
+      g_string_append (own, row);
     if (is_first)
       g_hash_table_add (first_rows, g_steal_pointer (&row));
   }
+  if (own->len > 0)
+    printf (
+        "| Property | Type | Default | Set in | Meaning |\n|---|---|---|---|---|\n%s", own->str);
   if (shared->len > 0)
-    printf ("\nAs in [" FIRST_ELEMENT "](#" FIRST_ELEMENT "):%s.\n", shared->str + 1);
+    printf ("%sAs in [" FIRST_ELEMENT "](#" FIRST_ELEMENT "):%s.\n", own->len > 0 ? "\n" : "",
+        shared->str + 1);
 }
 
 static void

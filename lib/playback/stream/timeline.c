@@ -299,21 +299,15 @@ cx_timeline_finish (CxTimeline *self)
   judge_side_packets (self);
 }
 
-const CxFrame *
-cx_timeline_peek_frame (CxTimeline *self)
+CxFrame *
+cx_timeline_pop_frame (CxTimeline *self)
 {
   const CxFrame *frame = g_queue_peek_head (&self->frames);
 
   /* Dropped frames must not pile up behind one that waits for its time. */
   if (self->frames.length > 2 * MAX_B_FRAMES)
     show_held_frame (self);
-  return frame && frame->data && frame != self->untimed ? frame : NULL;
-}
-
-CxFrame *
-cx_timeline_pop_frame (CxTimeline *self)
-{
-  return cx_timeline_peek_frame (self) ? g_queue_pop_head (&self->frames) : NULL;
+  return frame && frame->data && frame != self->untimed ? g_queue_pop_head (&self->frames) : NULL;
 }
 
 CxSidePacket *

@@ -47,9 +47,8 @@ void cx_timeline_take (CxTimeline *self, const CxPacket *packet);
 /* No more packets follow. */
 void cx_timeline_finish (CxTimeline *self);
 
-/* The next whole frame in coded order, still owned by the timeline; NULL if none is ready. Unless
+/* The next whole frame in coded order, for the caller to free; NULL if none is ready. Unless
  * dropped, it has its time, and a PTS if one can be deduced. */
-const CxFrame *cx_timeline_peek_frame (CxTimeline *self);
 CxFrame *cx_timeline_pop_frame (CxTimeline *self);
 /* Free it with g_free(). */
 CxSidePacket *cx_timeline_pop_side_packet (CxTimeline *self);

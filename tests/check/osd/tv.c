@@ -50,7 +50,8 @@ tv_new_with_video (const gchar *options)
       cx2341x_playback_show_frame (self->playback, &frame, NULL, &error))
     cx2341x_playback_drain_frames (self->playback, &error);
   g_assert_no_error (error);
-  tv_learn_video (self);
+  tv_look (self);
+  self->video = self->seen;
   g_assert_cmpmem (self->video.planes[0], sizeof luma, luma, sizeof luma);
   return self;
 }
@@ -110,13 +111,6 @@ tv_look (Tv *self)
   g_assert_true (cx2341x_device_watch_tv (self->device, take_second_frame, &look, NULL));
   g_assert_nonnull (g_async_queue_timeout_pop (done, TEST_DEADLINE_SECONDS * G_USEC_PER_SEC));
   cx2341x_device_unwatch_tv (self->device);
-}
-
-void
-tv_learn_video (Tv *self)
-{
-  tv_look (self);
-  self->video = self->seen;
 }
 
 /* BT.601, in studio range. */

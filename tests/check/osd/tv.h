@@ -46,8 +46,6 @@ void tv_flush (Tv *self);
 void tv_set (Tv *self, Cx2341xOsdSetting setting, gint value);
 /* Fills `seen` with a frame that begins after all changes so far. */
 void tv_look (Tv *self);
-/* Takes what is on the screen now for the video. */
-void tv_learn_video (Tv *self);
 
 /* How the card should mix a plane into the video. */
 typedef struct {
