@@ -108,7 +108,7 @@ static void
 test_signal_then_card_lost (void)
 {
   clips_use_signal ();
-  way_allow ("ivtv|saa71|msp34|tuner|tda9887");
+  way_allow ("ivtv|saa71|msp34|tuner|tda9887|device inaccessible");
   way_add_options ("fault=no-signal@1.5:1.5+unplug@4.5");
 
   g_auto (TestRun) run = way_try (PERFORM " '" RECORD "! filesink location=a.mpg' play end");
