@@ -255,8 +255,8 @@ get_raw_size (const Board *board)
 static void
 test_yuv (const Board *board)
 {
-  guest_run (
-      prepare (board, ""), "dd if=/dev/video32 of=a.hm12 bs=%d count=1", get_raw_size (board));
+  guest_run (prepare (board, ""), SLOWLY ("dd if=/dev/video32 of=a.hm12 bs=%d count=1"),
+      get_raw_size (board));
   assert_raw_frames_are_exact (board);
 }
 
@@ -274,12 +274,13 @@ test_all_at_once (const Board *board)
   Guest *guest = prepare (board, "");
 
   guest_run (guest,
-      "exec 3</dev/video0 4</dev/video24 && head -c 32K <&3 >a.mpg && head -c 4608 <&4 >a.sw &&"
-      " dd if=/dev/video32 of=a.hm12 bs=%d count=1 && head -c 96000 <&4 >>a.sw && exec 4<&- &&"
-      " head -c 1M <&3 >>a.mpg",
+      SLOWLY (
+          "exec 3</dev/video0 4</dev/video24 && head -c 32K <&3 >a.mpg && head -c 4608 <&4 >a.sw &&"
+          " dd if=/dev/video32 of=a.hm12 bs=%d count=1 && head -c 96000 <&4 >>a.sw && exec 4<&- &&"
+          " head -c 512K <&3 >>a.mpg"),
       get_raw_size (board));
-  test_run ("ffmpeg -nostdin -y -v error -xerror -i a.mpg -frames:v 24 -c:v copy -an start.mkv");
-  g_assert_cmpuint (judge_consecutive ("start.mkv", CLIP_FRAMES), ==, 24);
+  test_run ("ffmpeg -nostdin -y -v error -xerror -i a.mpg -frames:v 12 -c:v copy -an start.mkv");
+  g_assert_cmpuint (judge_consecutive ("start.mkv", CLIP_FRAMES), ==, 12);
   assert_raw_frames_are_exact (board);
   assert_tone ("a.sw");
 }

@@ -44,7 +44,7 @@ read_source_mark (Guest *guest, const Board *board, const gchar *node)
   g_autoptr (GBytes) picture = NULL;
   guint source = 0;
 
-  guest_run (guest, "head -c %d %s >frame.hm12", 720 * height * 3 / 2, node);
+  guest_run (guest, SLOWLY ("head -c %d %s >frame.hm12"), 720 * height * 3 / 2, node);
   judge_untile ("frame.hm12", height, "frame.y4m");
   picture = judge_read_picture ("frame.y4m");
   for (gint cell = 0; cell < MARK_CELLS; cell++)

@@ -10,6 +10,11 @@
 #define LARGE_BUFFERS \
   "--append ivtv.enc_yuv_buffers=64 --append ivtv.enc_pcm_buffers=4096" \
   " --append ivtv.enc_mpg_buffers=16 --append ivtv.enc_vbi_buffers=16"
+/* Raw video interrupts 540 times a second, which can leave a slow guest no time to read it. */
+#define SLOWLY(command) \
+  "speed() { for n in $(seq 0 $((RIG_CARDS - 1))); do" \
+  " until card -n $n set speed=$1; do sleep 0.1; done; done; };" \
+  " speed 0.1 && (" command ") && speed 1"
 #define DECODER_COMMAND "v4l2-ctl -d /dev/video16 --decoder-cmd cmd="
 
 typedef struct {
