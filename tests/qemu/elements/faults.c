@@ -92,11 +92,14 @@ test_hang_during_both (void)
   clips_make_film ();
   clips_use_signal ();
   allow_dead_firmware ();
-  way_add_options ("fault=firmware-hang@1.2");
+  /* In a guest, the capture may start long after the playback. */
+  if (!way_get_guest ())
+    way_add_options ("fault=firmware-hang@1.2");
 
   g_auto (TestRun) run =
       way_try (PERFORM " '" RECORD "max-duration=2500000000 ! filesink location=a.mpg async=false "
-                       "filesrc location=film.mpg ! cx2341xdec' play end print:restarts");
+                       "filesrc location=film.mpg ! cx2341xdec' play %s end print:restarts",
+          way_get_guest () ? "await:frames:1 'run:card set fault=firmware-hang@0'" : "");
 
   g_test_message ("%s", run.out);
   g_assert_cmpint (run.status, ==, 0);
