@@ -11,6 +11,8 @@ GST_DEBUG_CATEGORY_STATIC (source_debug);
  * that has passed. */
 #define LATENCY_MARGIN (20 * GST_MSECOND)
 #define LONGEST_SURPRISE GST_SECOND
+/* After a flush, a step back by more than this is a new running time. */
+#define LEAST_REWIND (200 * GST_MSECOND)
 
 static const gchar *const stat_names[] = {
   [CX2341X_STAT_BYTES] = "bytes",
@@ -210,12 +212,16 @@ is_paused (GstCx2341xSource *self)
 void
 gst_cx2341x_source_stamp (GstCx2341xSource *self, const Cx2341xPacket *packet, GstBuffer *buffer)
 {
-  self->last_timestamp =
-      MAX (self->last_timestamp, gst_cx2341x_timebase_convert (&self->timebase, packet->time));
+  const GstClockTime time = gst_cx2341x_timebase_convert (&self->timebase, packet->time);
+  const gboolean rewound = self->may_rewind && time + LEAST_REWIND < self->last_timestamp;
+
+  self->last_timestamp = rewound ? time : MAX (self->last_timestamp, time);
   GST_BUFFER_PTS (buffer) = self->last_timestamp;
   GST_BUFFER_DURATION (buffer) = packet->duration;
-  if (packet->gap != CX2341X_GAP_NONE)
+  if (packet->gap != CX2341X_GAP_NONE || self->flushed || rewound)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  self->flushed = FALSE;
+  self->may_rewind &= !rewound;
 }
 
 /* Streaming **************************************************************************************/
@@ -280,12 +286,27 @@ negotiate (GstBaseSrc *src)
   return !self->caps || gst_base_src_set_caps (src, self->caps);
 }
 
+/* The base class asks for an allocation after that all the same, and some sinks need caps in it. */
+static GstPadProbeReturn
+drop_early_allocation (
+    G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, G_GNUC_UNUSED gpointer user_data)
+{
+  GstCaps *caps = NULL;
+
+  if (GST_QUERY_TYPE (info->data) != GST_QUERY_ALLOCATION)
+    return GST_PAD_PROBE_OK;
+  gst_query_parse_allocation (info->data, &caps, NULL);
+  return caps ? GST_PAD_PROBE_OK : GST_PAD_PROBE_DROP;
+}
+
 static GstFlowReturn
 update_caps (GstCx2341xSource *self, const Cx2341xPacket *packet)
 {
   GstBaseSrc *src = GST_BASE_SRC (self->card.element);
   g_autoptr (GstCaps) caps = self->ops->make_caps (self->card.element, packet);
 
+  /* If a flush gets in the way, the next packet tries again. */
+  self->caps_stale = TRUE;
   if (!caps)
     return GST_PAD_IS_FLUSHING (src->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
   if (!self->caps || !gst_caps_is_equal (caps, self->caps)) {
@@ -313,8 +334,8 @@ start_capture (GstCx2341xSource *self, GError **error)
   return self->started;
 }
 
-GstFlowReturn
-gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
+static GstFlowReturn
+read_packet (GstCx2341xSource *self, Cx2341xPacket **packet)
 {
   g_autoptr (GError) error = NULL;
   g_autoptr (Cx2341xPacket) next = NULL;
@@ -344,6 +365,17 @@ gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
   return flow;
 }
 
+GstFlowReturn
+gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
+{
+  GstFlowReturn flow;
+
+  /* After a flush, downstream has nothing to decode the rest of a GOP with. */
+  while ((flow = read_packet (self, packet)) == GST_FLOW_OK && self->flushed && !(*packet)->key)
+    g_clear_pointer (packet, cx2341x_packet_free);
+  return flow;
+}
+
 static gboolean
 unlock (GstBaseSrc *src)
 {
@@ -351,17 +383,38 @@ unlock (GstBaseSrc *src)
   return TRUE;
 }
 
+/* This ends every flush, with the stream lock held. The base class discards the buffer that was
+ * under way, and marks nothing. */
 static gboolean
 unlock_stop (GstBaseSrc *src)
 {
-  g_cancellable_reset (get_source (src)->cancellable);
+  GstCx2341xSource *self = get_source (src);
+
+  g_cancellable_reset (self->cancellable);
+  self->flushed = self->may_rewind = self->started;
   return TRUE;
 }
 
-/* The base class would end the stream on the spot, and discard what has been captured. */
+/* The base class pauses the thread when downstream refuses a buffer, and then no EOS would come. */
+static void
+resume_streaming (GstPad *pad)
+{
+  GST_OBJECT_LOCK (pad);
+  if (GST_PAD_TASK (pad))
+    gst_task_resume (GST_PAD_TASK (pad));
+  GST_OBJECT_UNLOCK (pad);
+}
+
+/* At EOS, the base class would end the stream on the spot, and discard what has been captured. At a
+ * seek it would flush downstream, without asking whether we can seek. */
 static gboolean
 send_event (GstElement *element, GstEvent *event)
 {
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK) {
+    gst_event_unref (event);
+    return FALSE;
+  }
+
   GstCx2341xSource *self = get_source (element);
   Cx2341xCapture *capture = gst_cx2341x_source_lock_capture (self);
   const gboolean finish = capture && GST_EVENT_TYPE (event) == GST_EVENT_EOS;
@@ -371,6 +424,7 @@ send_event (GstElement *element, GstEvent *event)
     self->eos_seqnum = gst_event_get_seqnum (event);
     GST_OBJECT_UNLOCK (element);
     cx2341x_capture_finish (capture);
+    resume_streaming (GST_BASE_SRC_PAD (element));
     gst_event_unref (event);
   }
   gst_cx2341x_source_unlock_capture (self);
@@ -426,7 +480,7 @@ open_capture (GstCx2341xSource *self, GError **error)
     return FALSE;
   apply_limits (self);
 
-  self->started = self->timebase.known = FALSE;
+  self->started = self->timebase.known = self->flushed = self->may_rewind = FALSE;
   self->last_timestamp = 0;
   self->losses = self->overflows = 0;
   GST_OBJECT_LOCK (element);
@@ -512,6 +566,8 @@ gst_cx2341x_source_init (
   gst_base_src_set_live (element, TRUE);
   gst_base_src_set_format (element, GST_FORMAT_TIME);
   gst_pad_add_probe (element->srcpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, number_eos, self, NULL);
+  gst_pad_add_probe (element->srcpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PUSH,
+      drop_early_allocation, NULL, NULL);
 }
 
 void

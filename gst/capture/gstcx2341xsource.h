@@ -62,7 +62,9 @@ typedef struct {
   gboolean caps_stale;
   GstCx2341xTimebase timebase;
   GstClockTime last_timestamp;
-  guint64 losses; /* reported */
+  gboolean flushed;    /* since the last buffer */
+  gboolean may_rewind; /* a flush lets the pipeline start its running time again */
+  guint64 losses;      /* reported */
   guint64 overflows;
 } GstCx2341xSource;
 
