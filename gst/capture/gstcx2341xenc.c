@@ -17,9 +17,9 @@
 GST_DEBUG_CATEGORY_STATIC (enc_debug);
 #define GST_CAT_DEFAULT enc_debug
 
-/* Beyond the reordering of pictures: encoding one, multiplexing it, and the pack that is held until
- * the next begins. */
-#define ENCODER_FRAMES 4
+/* Beyond the reordering of pictures: encoding one, multiplexing it, and the pack and the picture
+ * that are each held until the next begins. */
+#define ENCODER_FRAMES 5
 #define DELIVERY_TIME (60 * GST_MSECOND)
 
 enum {

@@ -174,8 +174,7 @@ embed_vbi (CxRecorder *self, const CxPack *pack)
 static void
 write_ps (CxRecorder *self, const CxPack *pack)
 {
-  const CxPackPart *last = pack->part_count > 0 ? &pack->parts[pack->part_count - 1] : NULL;
-  const guint mark_count = last ? last->first_mark + last->mark_count : 0;
+  const guint mark_count = cx_pack_count_marks (pack);
   const guint64 offset = self->offset;
 
   if (!self->stream_header && pack->headers_size > 0) {
@@ -319,7 +318,8 @@ on_gop (gpointer user_data)
   const gint64 missing = cx_holes_end_gop (
       &self->holes, self->capture->hub->settings, cx_splicer_get_frame_ticks (self->splicer));
 
-  if (missing > 0)
+  /* A film's pictures take longer, which is not a loss. */
+  if (missing > 0 && !cx_splicer_has_pulldown (self->splicer))
     report_hole (self, missing);
   return cx_splicer_is_keeping (self->splicer) ? should_go_on (self) : should_resume (self);
 }
@@ -415,7 +415,7 @@ cx_recorder_end (CxRecorder *self, gboolean complete)
   if (complete)
     cx_splicer_end (self->splicer);
   else
-    cx_splicer_break (self->splicer);
+    cx_splicer_abandon (self->splicer);
   close_output (self);
 }
 

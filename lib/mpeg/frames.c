@@ -6,6 +6,11 @@
 /* Offsets from a header's start code. */
 #define PICTURE_TYPE_AT 5
 #define FRAME_RATE_AT 7
+#define EXTENSION_TYPE_AT 4
+#define PICTURE_FLAGS_AT 7
+
+#define PICTURE_CODING_EXTENSION 8
+#define REPEAT_FIRST_FIELD 0x02
 
 #define AUDIO_HEADER_SIZE 4
 #define LAYER_II_SAMPLES 1152
@@ -29,6 +34,10 @@ add_mark (CxVideoScanner *self, const guint8 *payload, gint size, gint at, GArra
 {
   CxVideoMark mark = { .at = at, .code = payload[at + 3], .starts = !self->in_headers };
 
+  if (mark.code == CX_CODE_EXTENSION && at + PICTURE_FLAGS_AT < size &&
+      payload[at + EXTENSION_TYPE_AT] >> 4 == PICTURE_CODING_EXTENSION &&
+      payload[at + PICTURE_FLAGS_AT] & REPEAT_FIRST_FIELD)
+    self->repeats_fields = TRUE;
   if (mark.code != CX_CODE_PICTURE && mark.code != CX_CODE_SEQUENCE && mark.code != CX_CODE_GOP)
     return;
   self->in_headers = mark.code != CX_CODE_PICTURE;

@@ -21,7 +21,8 @@ typedef struct {
   gboolean in_headers; /* after a sequence or GOP header, before its picture's */
   CxVideoMark waiting; /* a picture header whose type is `type_in` bytes away */
   guint type_in;
-  gint64 frame_ticks; /* from the last sequence header; 0 before one */
+  gint64 frame_ticks;      /* from the last sequence header; 0 before one */
+  gboolean repeats_fields; /* some picture has, so far */
 } CxVideoScanner;
 
 /* Appends the payload's CxVideoMarks. */

@@ -260,6 +260,25 @@ cx_pes_write_header (guint8 *out, guint8 code, gsize payload_size, gint64 pts, g
 }
 
 gsize
+cx_ps_write_mpeg1_pack_header (guint8 *out, gint64 scr, guint32 mux_rate)
+{
+  write_start_code (out, CX_CODE_PACK);
+  write_timestamp (out + CX_START_CODE_SIZE, PREFIX_PTS_ALONE, cx_scr_wrap (scr) / CX_SCR_PER_PTS);
+  out[9] = 0x80 | mux_rate >> 15;
+  out[10] = mux_rate >> 7;
+  out[11] = mux_rate << 1 | 1;
+  return MPEG1_PACK_HEADER_SIZE;
+}
+
+gsize
+cx_pes_write_mpeg1_header (guint8 *out, guint8 code, gsize payload_size)
+{
+  write_pes_prefix (out, code, 1 + payload_size);
+  out[CX_PES_PREFIX_SIZE] = MPEG1_NO_TIMES;
+  return CX_PES_PREFIX_SIZE + 1;
+}
+
+gsize
 cx_ps_write_padding (guint8 *out, gsize size)
 {
   write_pes_prefix (out, CX_CODE_PADDING, size - CX_PES_PREFIX_SIZE);

@@ -76,6 +76,9 @@ gsize cx_ps_write_pack_header (guint8 *out, gint64 scr, guint32 mux_rate);
 /* An MPEG-2 header for a payload of that size; if the length does not fit, it is unbounded, which
  * only video in a transport stream may be. `dts`, or both times, may be CX_PTS_NONE. */
 gsize cx_pes_write_header (guint8 *out, guint8 code, gsize payload_size, gint64 pts, gint64 dts);
+/* The same two for MPEG-1; the packet has no times, and its length must fit. */
+gsize cx_ps_write_mpeg1_pack_header (guint8 *out, gint64 scr, guint32 mux_rate);
+gsize cx_pes_write_mpeg1_header (guint8 *out, guint8 code, gsize payload_size);
 /* A padding packet of `size` bytes in all, from CX_PES_PREFIX_SIZE to CX_PES_MAX_SIZE. */
 gsize cx_ps_write_padding (guint8 *out, gsize size);
 

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "mpeg/splicer.h"
 
+#include "mpeg/held-packs.h"
+
 #include <string.h>
 
 #define USUAL_FRAME_TICKS 3600
 /* Sound that has not come within this of the end of the picture never will. */
 #define AUDIO_PATIENCE (2 * CX_PTS_HZ)
+/* Several times the largest picture. */
+#define MAX_HELD_SIZE (1 << 20)
 #define PES_RIGHTS 0x03
 #define GOP_FLAGS_AT 7
 #define GOP_CLOSED 0x40
@@ -33,6 +37,9 @@ struct CxSplicer {
   gint64 last_scr;
   gint64 last_pts; /* the highest */
   gsize last_size;
+  CxHeldPacks held;
+  const guint8 *fed; /* the caller's bytes, while it is feeding them */
+  gsize fed_size;
 
   /* The pack in hand. */
   gint64 scr;
@@ -70,6 +77,12 @@ cx_splicer_get_shift (const CxSplicer *self)
 }
 
 gboolean
+cx_splicer_has_pulldown (const CxSplicer *self)
+{
+  return self->video.repeats_fields;
+}
+
+gboolean
 cx_splicer_is_keeping (const CxSplicer *self)
 {
   return self->video_open;
@@ -93,10 +106,17 @@ edit (CxSplicer *self, const guint8 *place)
   return copy + (place - self->input);
 }
 
+static void
+release_held (CxSplicer *self)
+{
+  cx_held_packs_release (&self->held, self->client, self->user_data);
+}
+
 /* `unit` is the packet whose times belong to this picture, or NULL. */
 static void
 begin_picture (CxSplicer *self, const CxPsUnit *unit)
 {
+  release_held (self);
   if (unit && unit->pts != CX_PTS_NONE) {
     self->pts = unit->pts;
     self->dts = unit->dts != CX_PTS_NONE ? unit->dts : unit->pts;
@@ -253,12 +273,11 @@ splice_packet (CxSplicer *self, const guint8 *data, CxPsUnit unit)
     cx_pes_trim (edit (self, data), &unit, keep.from, keep.to, keep.pts, keep.dts);
   if (self->shift != 0)
     cx_ps_shift_times (edit (self, data), &unit, self->shift);
-  if (self->copied)
-    data = edit (self, data);
 
   if (unit.code == self->video_code || unit.code == self->audio_code) {
     part.rights = unit.mpeg1 ? 0 : data[CX_PES_PREFIX_SIZE] & PES_RIGHTS;
-    part.payload = data + unit.header_size;
+    part.header_size = unit.header_size;
+    part.payload = data + unit.header_size; /* in the input, until release() knows better */
     part.size = unit.size - unit.header_size;
     part.pts = unit.pts;
     part.dts = unit.dts;
@@ -284,7 +303,14 @@ hand_out (CxSplicer *self, const guint8 *data, gsize size, gsize headers_size)
 
   if (pack.part_count > 0)
     self->last_scr = pack.scr;
-  self->client->pack (self->user_data, &pack);
+  if (!self->video_open || self->dts == CX_PTS_NONE || self->held.size > MAX_HELD_SIZE) {
+    release_held (self);
+    self->client->pack (self->user_data, &pack);
+    return;
+  }
+  cx_held_packs_add (&self->held, &pack);
+  if ((guintptr) data - (guintptr) self->fed >= self->fed_size)
+    cx_held_packs_own (&self->held);
 }
 
 static void
@@ -307,6 +333,11 @@ release (CxSplicer *self, gboolean input_kept, gsize headers_size)
   if (lead > 0 || (size > 0 && (self->copied || self->shift != 0))) {
     guint8 *pack = size > 0 ? edit (self, self->input) : self->bytes + lead;
 
+    for (guint i = 0; i < self->parts->len; i++) {
+      CxPackPart *part = &g_array_index (self->parts, CxPackPart, i);
+
+      part->payload = pack + (part->payload - self->input);
+    }
     shift_pack_header (self, pack - lead, lead);
     shift_pack_header (self, pack, size);
     hand_out (self, pack - lead, lead + size, lead > 0 ? self->lead_headers_size : headers_size);
@@ -373,12 +404,17 @@ static void
 complete_audio_frame (CxSplicer *self)
 {
   const gsize missing = self->audio.remaining;
-  gsize size = cx_ps_write_pack_header (self->bytes, self->last_scr + 1, self->mux_rate);
-
-  size +=
-      cx_pes_write_header (self->bytes + size, self->audio_code, missing, CX_PTS_NONE, CX_PTS_NONE);
+  const gsize pack_header_size = self->mpeg1
+      ? cx_ps_write_mpeg1_pack_header (self->bytes, self->last_scr + 1, self->mux_rate)
+      : cx_ps_write_pack_header (self->bytes, self->last_scr + 1, self->mux_rate);
+  guint8 *packet = self->bytes + pack_header_size;
+  const gsize header_size = self->mpeg1
+      ? cx_pes_write_mpeg1_header (packet, self->audio_code, missing)
+      : cx_pes_write_header (packet, self->audio_code, missing, CX_PTS_NONE, CX_PTS_NONE);
+  gsize size = pack_header_size + header_size;
   const CxPackPart part = {
     .code = self->audio_code,
+    .header_size = header_size,
     .payload = memset (self->bytes + size, 0, missing),
     .size = missing,
     .pts = CX_PTS_NONE,
@@ -390,20 +426,29 @@ complete_audio_frame (CxSplicer *self)
 
   begin_pack (self);
   g_array_append_val (self->parts, part);
-  hand_out (self, self->bytes, size, CX_PACK_HEADER_SIZE);
+  hand_out (self, self->bytes, size, pack_header_size);
+}
+
+void
+cx_splicer_abandon (CxSplicer *self)
+{
+  cx_pack_reader_flush (&self->reader, TRUE);
+  self->lead_size = 0;
+  if (self->audio_open && self->audio.remaining > 0)
+    complete_audio_frame (self);
+  release_held (self);
+  self->video_open = self->audio_open = FALSE;
+  self->video = (CxVideoScanner){ .frame_ticks = self->video.frame_ticks };
+  self->audio = (CxAudioScanner){ 0 };
+  self->dts = self->pts = CX_PTS_NONE;
 }
 
 void
 cx_splicer_break (CxSplicer *self)
 {
   cx_pack_reader_flush (&self->reader, TRUE);
-  self->lead_size = 0;
-  if (self->audio_open && self->audio.remaining > 0 && !self->mpeg1)
-    complete_audio_frame (self);
-  self->video_open = self->audio_open = FALSE;
-  self->video = (CxVideoScanner){ .frame_ticks = self->video.frame_ticks };
-  self->audio = (CxAudioScanner){ 0 };
-  self->dts = self->pts = CX_PTS_NONE;
+  cx_held_packs_drop_picture (&self->held);
+  cx_splicer_abandon (self);
 }
 
 void
@@ -426,7 +471,11 @@ cx_splicer_join (CxSplicer *self, gint64 gap)
 void
 cx_splicer_feed (CxSplicer *self, const guint8 *data, gsize size)
 {
+  self->fed = data;
+  self->fed_size = size;
   cx_pack_reader_feed (&self->reader, data, size);
+  cx_held_packs_own (&self->held);
+  self->fed_size = 0;
 }
 
 void
@@ -435,6 +484,7 @@ cx_splicer_end (CxSplicer *self)
   cx_pack_reader_flush (&self->reader, FALSE);
   begin_pack (self);
   release (self, FALSE, 0);
+  release_held (self);
 }
 
 CxSplicer *
@@ -445,6 +495,7 @@ cx_splicer_new (const CxSplicerClient *client, gpointer user_data)
   self->client = client;
   self->user_data = user_data;
   cx_pack_reader_init (&self->reader, splice_pack, self);
+  cx_held_packs_init (&self->held);
   self->video_open = self->audio_open = TRUE;
   self->dts = self->pts = self->last_pts = CX_PTS_NONE;
   self->bytes = g_malloc (CX_MAX_LEAD_SIZE + CX_MAX_PACK_SIZE);
@@ -458,6 +509,7 @@ void
 cx_splicer_free (CxSplicer *self)
 {
   cx_pack_reader_clear (&self->reader);
+  cx_held_packs_clear (&self->held);
   g_free (self->bytes);
   g_array_unref (self->parts);
   g_array_unref (self->marks);

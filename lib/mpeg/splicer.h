@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Lets a program stream through GOP by GOP. What is kept always decodes: video ends with a sequence
  * end code and resumes with a sequence header, and the sound is cut between frames, at the same
- * time as the picture. Packs keep their sizes, and while all is kept, their bytes. */
+ * time as the picture. Packs keep their sizes, and while all is kept, their bytes. Those of a
+ * picture come out once the next has begun. */
 #pragma once
 
 #include "mpeg/frames.h"
@@ -12,7 +13,8 @@
 /* The payload of a packet of the first video stream or the first audio stream. */
 typedef struct {
   guint8 code;
-  guint8 rights; /* the copyright and original bits of its header */
+  guint8 rights;     /* the copyright and original bits of its header */
+  gsize header_size; /* of its packet, just before the payload */
   const guint8 *payload;
   gsize size;
   gint64 pts;
@@ -53,8 +55,11 @@ void cx_splicer_free (CxSplicer *self);
 void cx_splicer_feed (CxSplicer *self, const guint8 *data, gsize size);
 /* The input has come to its own end: passes on all that is held back. */
 void cx_splicer_end (CxSplicer *self);
-/* The input breaks off here. Output resumes with a GOP that the client keeps. */
+/* The input breaks off here. The last picture may not be whole, so it is left out. Output resumes
+ * with a GOP that the client keeps. */
 void cx_splicer_break (CxSplicer *self);
+/* The input has failed for good: passes on every whole packet, of that picture too. */
+void cx_splicer_abandon (CxSplicer *self);
 
 /* Within keep_gop(), on resuming: shifts all times from here on, so that this GOP follows the last
  * one after `gap` ticks, or as soon after as is possible. */
@@ -67,6 +72,16 @@ gboolean cx_splicer_is_idle (const CxSplicer *self);
 /* Ticks from the input's times to the output's. */
 gint64 cx_splicer_get_shift (const CxSplicer *self);
 gint64 cx_splicer_get_frame_ticks (const CxSplicer *self);
+/* Whether pictures have been seen that are shown for more than a frame, as a film's are. */
+gboolean cx_splicer_has_pulldown (const CxSplicer *self);
+
+static inline guint
+cx_pack_count_marks (const CxPack *pack)
+{
+  const CxPackPart *last = pack->part_count > 0 ? &pack->parts[pack->part_count - 1] : NULL;
+
+  return last ? last->first_mark + last->mark_count : 0;
+}
 
 /* Whether decoding can start at this mark. */
 static inline gboolean

@@ -54,8 +54,9 @@ write_pack (gpointer user_data, const CxPack *pack)
     memcpy (append (run, pack->size), pack->data, pack->size);
 }
 
-GBytes *
-convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece)
+static GBytes *
+run_splicer (
+    GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece, gsize period)
 {
   static const CxSplicerClient client = { ignore_picture, keep_gop, write_pack };
   static const CxTsOutput output = { append, ignore_mark };
@@ -67,9 +68,11 @@ convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint p
   run.ts = program ? cx_ts_writer_new (program, &output, &run) : NULL;
   for (gsize at = 0, step = 0; at < size; at += step) {
     step = g_test_rand_int_range (1, piece + 1);
-    step = MIN (step, size - at);
+    step = MIN (MIN (step, size - at), period - at % period);
     g_autofree guint8 *copy = g_memdup2 (data + at, step);
     cx_splicer_feed (run.splicer, copy, step);
+    if ((at + step) % period == 0)
+      cx_splicer_break (run.splicer);
   }
   cx_splicer_end (run.splicer);
   if (run.ts) {
@@ -78,4 +81,16 @@ convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint p
   }
   cx_splicer_free (run.splicer);
   return g_byte_array_free_to_bytes (run.out);
+}
+
+GBytes *
+convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece)
+{
+  return run_splicer (input, pattern, program, piece, G_MAXSIZE);
+}
+
+GBytes *
+convert_with_breaks (GBytes *input, const CxTsProgram *program, gsize period)
+{
+  return run_splicer (input, "k", program, 9000, period);
 }

@@ -8,3 +8,5 @@
  * `pattern` has a letter a GOP, and its last repeats: k keeps, d drops, j keeps and joins. Without
  * a `program`, the result is a program stream too. */
 GBytes *convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece);
+/* Keeps all that it can of an input that breaks off every `period` bytes. */
+GBytes *convert_with_breaks (GBytes *input, const CxTsProgram *program, gsize period);

@@ -3,6 +3,7 @@
 #include "capture/take.h"
 
 #include <math.h>
+#include <string.h>
 
 #define RAW_VIDEO "norm=pal max-duration=1600000000 ! video/x-raw,width=176,height=128"
 
@@ -80,11 +81,11 @@ finish_after_break (Take *take, const gchar *path)
   return first;
 }
 
-/* FFmpeg may complain of the picture that was cut short, and must show all the others. */
 static void
 assert_plays_across (const Take *take, const gchar *path)
 {
-  g_assert_cmpuint (judge_count_frames (path) + 1, >=, take_get_stat (take, "frames"));
+  test_assert_decodes_cleanly (path);
+  g_assert_cmpuint (judge_count_frames (path), ==, take_get_stat (take, "frames"));
   judge_longest_step (path, "v");
   judge_longest_step (path, "a");
   if (g_str_has_suffix (path, ".ts"))
@@ -131,6 +132,17 @@ test_hang (gconstpointer data)
     g_assert_cmpfloat_with_epsilon (
         judge_longest_step (hang->path, "v"), take_get_gap (take, first), 0.25);
   }
+}
+
+/* A VCD's pictures and sound frames run across its packs, so the last ones are not all there. */
+static void
+test_hang_within_picture (void)
+{
+  g_autoptr (Take) take =
+      take_new ("cx2341xenc " CARD ",fault=firmware-hang@0.61 norm=pal stream-type=vcd");
+
+  finish_after_break (take, "a.mpg");
+  assert_plays_across (take, "a.mpg");
 }
 
 static void
@@ -251,6 +263,31 @@ test_lost_picture (void)
   }
 }
 
+/* 12 pictures last as long as 15 frames, just like a GOP of 15 that has lost three. */
+static void
+test_pulldown (void)
+{
+  gsize size = 0;
+  guint pictures = 0;
+
+  test_make_clip (160, 128, "24000/1001", 60,
+      "-c:v mpeg2video -g 12 -sc_threshold 1000000000 -c:a mp2 -f vob film.mpg");
+  guint8 *data = g_bytes_unref_to_data (test_read_file ("film.mpg"), &size);
+  g_autoptr (GBytes) film = g_bytes_new_take (data, size);
+  for (guint8 *p = data; (p = memmem (p, data + size - 8 - p, "\0\0\1", 3)) != NULL; p++) {
+    if (p[3] == 0xB3)
+      p[7] = (p[7] & 0xF0) | 4; /* 30000/1001 */
+    if (p[3] == 0xB5 && p[4] >> 4 == 8 && pictures++ % 2 == 0)
+      p[7] |= 0x02; /* repeat_first_field */
+  }
+  judge_save (film, "film.mpg");
+
+  g_autoptr (Take) take = take_new ("cx2341xenc " CARD ",replay=film.mpg gop-size=15");
+  take_pull_all (take);
+  take_assert_no_warning (take);
+  g_assert_cmpuint (take_get_stat (take, "frames"), ==, 60);
+}
+
 static void
 test_lost_raw (gconstpointer source)
 {
@@ -285,6 +322,7 @@ main (int argc, char **argv)
   g_test_add_func ("/transfers/vbi", test_transfers_vbi);
   g_test_add_data_func ("/hang/real-time", &real_time, test_hang);
   g_test_add_data_func ("/hang/full-speed", &full_speed, test_hang);
+  g_test_add_func ("/hang/within-picture", test_hang_within_picture);
   g_test_add_func ("/hang/keeps-sync", test_hang_keeps_sync);
   g_test_add_data_func ("/hang/video", "cx2341xvideosrc", test_hang_raw);
   g_test_add_data_func ("/hang/audio", "cx2341xaudiosrc", test_hang_raw);
@@ -296,6 +334,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
   g_test_add_func ("/nonsense/raw", test_nonsense_raw);
   g_test_add_func ("/silent/picture", test_lost_picture);
+  g_test_add_func ("/silent/not-pulldown", test_pulldown);
   g_test_add_data_func ("/silent/video", "cx2341xvideosrc", test_lost_raw);
   g_test_add_data_func ("/silent/audio", "cx2341xaudiosrc", test_lost_raw);
   g_test_add_func ("/silent/stall", test_stall);

@@ -142,6 +142,28 @@ test_cut (gconstpointer options)
   g_assert_cmpuint (judge_packs (g_bytes_get_data (ps, NULL), g_bytes_get_size (ps)), >, 0);
 }
 
+/* Wherever the input breaks off, no picture or sound frame is left half done. */
+static void
+test_break (gconstpointer options)
+{
+  g_autofree gchar *all =
+      g_strconcat ("-flags +cgop -sc_threshold 1000000000 -g 4 -qmax 1 -qmin 1 ", options, NULL);
+
+  judge_make_stream (300, all, "in.mpg");
+  g_autoptr (GBytes) input = test_read_file ("in.mpg");
+  for (guint ts = 0; ts < 2; ts++) {
+    const gchar *path = ts ? "out.ts" : "out.mpg";
+    g_autoptr (GBytes) output =
+        convert_with_breaks (input, ts ? &usual_program : NULL, g_bytes_get_size (input) / 12);
+
+    judge_save (output, path);
+    test_assert_decodes_cleanly (path);
+    g_assert_cmpuint (judge_count_holes (path), >, 8);
+    g_assert_cmpuint (judge_count_frames (path), >, 200);
+  }
+  judge_ts ("out.ts", JUDGE_USUAL_PIDS);
+}
+
 static void
 test_open_gop (void)
 {
@@ -262,6 +284,8 @@ main (int argc, char **argv)
   g_test_add_data_func ("/cut/mpeg2", "", test_cut);
   g_test_add_data_func ("/cut/mpeg1", mpeg1, test_cut);
   g_test_add_data_func ("/cut/wrap", wrap, test_cut);
+  g_test_add_data_func ("/break/mpeg2", "", test_break);
+  g_test_add_data_func ("/break/mpeg1", mpeg1, test_break);
   g_test_add_func ("/cut/open-gop", test_open_gop);
   g_test_add_func ("/damage/random", test_damage);
   g_test_add_func ("/damage/no-packs", test_no_packs);
