@@ -140,6 +140,17 @@ test_teletext (void)
   test_assert_contains (page, JUDGE_FIRST_FIELD_TEXT);
 }
 
+static void
+test_captions (void)
+{
+  copy_recipe ("Captions");
+  test_run ("sed -i 's/signal-timeout=1/max-duration=1600000000/' recipe; "
+            "CX2341X_DEVICE=virtual:speed=max sh -e recipe");
+
+  g_autofree gchar *subtitles = test_read_text ("captioned.srt");
+  test_assert_contains (subtitles, JUDGE_FIRST_FIELD_TEXT);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -151,6 +162,7 @@ main (int argc, char **argv)
   g_test_add_func ("/streaming/tcp", test_tcp);
   g_test_add_func ("/streaming/hls", test_hls);
   g_test_add_func ("/streaming/pipe", test_pipe);
+  g_test_add_func ("/captions", test_captions);
   g_test_add_func ("/teletext", test_teletext);
   return g_test_run ();
 }

@@ -72,6 +72,30 @@ test_replay (void)
   judge_assert_same_file ("in.mpg", "out.mpg");
 }
 
+/* Each picture's PTS and DTS, counted from the first PTS. */
+static gchar *
+read_picture_times (const gchar *path)
+{
+  return test_output ("ffprobe -v error -fflags +nofillin -select_streams v -show_entries "
+                      "packet=pts,dts -of csv=p=0 %s | "
+                      "awk -F, 'NR == 1 { t = $1 } NF > 1 { print $1 - t, $2 - t }'",
+      path);
+}
+
+/* From the card to a transport stream, and back to the program stream that the decoder is sent. */
+static void
+test_times_survive (void)
+{
+  take_record ("a.mpg", 1.5, CARD " " SMALL);
+  test_launch ("cx2341xenc " CARD ",replay=a.mpg ! video/mpegts ! filesink location=a.ts");
+  test_launch ("filesrc location=a.ts ! cx2341xdec " CARD ",received=back.mpg");
+
+  g_autofree gchar *before = read_picture_times ("a.mpg");
+  g_autofree gchar *after = read_picture_times ("back.mpg");
+  g_assert_true (g_str_has_prefix (before, "0 -3600\n10800 0\n3600 3600\n"));
+  g_assert_cmpstr (before, ==, after);
+}
+
 static void
 test_replay_samples (void)
 {
@@ -339,6 +363,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/demuxer/ps", "mpegpsdemux", test_demuxer);
   g_test_add_data_func ("/demuxer/ts", "tsdemux", test_demuxer);
   g_test_add_func ("/replay/made", test_replay);
+  g_test_add_func ("/replay/times-survive", test_times_survive);
   if (test_samples_dir ())
     g_test_add_func ("/replay/samples", test_replay_samples);
   g_test_add_data_func ("/buffers/ps", "ps", test_buffers);

@@ -250,7 +250,8 @@ read_ps (const GByteArray *stream)
   return content;
 }
 
-/* With the parts that playback uses. They pass on no DTS: the player works that out again. */
+/* With the parts that playback uses. They pass on no DTS: the player works that out again, which
+ * recording.c checks. */
 static GByteArray *
 back_to_ps (GBytes *stream)
 {
