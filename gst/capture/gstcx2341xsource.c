@@ -513,8 +513,8 @@ set_paused (GstCx2341xSource *self, gboolean paused)
   GST_OBJECT_UNLOCK (self->card.element);
 }
 
-GstStateChangeReturn
-gst_cx2341x_source_change_state (GstElement *element, GstStateChange transition)
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
 {
   GstCx2341xSource *self = get_source (element);
   g_autoptr (GError) error = NULL;
@@ -580,7 +580,7 @@ gst_cx2341x_source_class_init (GstBaseSrcClass *klass, gboolean with_radio)
   object_class->set_property = gst_cx2341x_source_set_property;
   object_class->get_property = gst_cx2341x_source_get_property;
   object_class->finalize = gst_cx2341x_source_finalize;
-  GST_ELEMENT_CLASS (klass)->change_state = gst_cx2341x_source_change_state;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
   GST_ELEMENT_CLASS (klass)->send_event = send_event;
   klass->unlock = unlock;
   klass->unlock_stop = unlock_stop;

@@ -79,8 +79,6 @@ void gst_cx2341x_source_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec);
 void gst_cx2341x_source_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec);
 void gst_cx2341x_source_finalize (GObject *object);
-GstStateChangeReturn gst_cx2341x_source_change_state (
-    GstElement *element, GstStateChange transition);
 
 /* For other threads: the capture, or NULL, which stays valid until it is unlocked. */
 Cx2341xCapture *gst_cx2341x_source_lock_capture (GstCx2341xSource *self);

@@ -9,7 +9,6 @@
 #define CX_TS_PAYLOAD_SIZE (CX_TS_PACKET_SIZE - CX_TS_HEADER_SIZE)
 #define CX_TS_SYNC 0x47
 #define CX_TS_PAT_PID 0x0000
-#define CX_TS_NULL_PID 0x1FFF
 #define CX_TS_CRC_SIZE 4
 
 /* Bits of a packet's second and fourth bytes, and of its adaptation field's flags. */
