@@ -1,6 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/pipeline.h"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#else
+#define __lsan_disable()
+#define __lsan_enable()
+#endif
+
 #define DEADLINE (TEST_DEADLINE_SECONDS * GST_SECOND)
 
 void
@@ -8,7 +15,10 @@ test_gst_init (int *argc, char ***argv)
 {
   test_init (argc, argv);
   g_setenv ("GST_TRACERS", "leaks", FALSE);
+  /* GStreamer loses an object while it reads the registry. */
+  __lsan_disable ();
   gst_init (argc, argv);
+  __lsan_enable ();
   /* Other programs' leaks are not ours. */
   g_unsetenv ("GST_TRACERS");
 }

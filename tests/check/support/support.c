@@ -7,6 +7,21 @@
 #include <string.h>
 #include <sys/wait.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+/* GLib loses its first table of quarks, which it makes as it loads. A suppression would need whole
+ * stacks, and without frame pointers those make every allocation ten times slower. */
+__attribute__ ((section (".preinit_array"), used)) static void (*const before_glib) (
+    void) = __lsan_disable;
+
+__attribute__ ((constructor)) static void
+after_glib (void)
+{
+  __lsan_enable ();
+}
+#endif
+
 static gchar *scratch;
 
 static int
@@ -29,6 +44,8 @@ test_init (int *argc, char ***argv)
   g_autoptr (GError) error = NULL;
 
   g_test_init (argc, argv, NULL);
+  /* The programs that a test runs do need that suppression. */
+  g_setenv ("ASAN_OPTIONS", "fast_unwind_on_malloc=0:malloc_context_size=16", FALSE);
   scratch = g_dir_make_tmp ("cx2341x-test-XXXXXX", &error);
   g_assert_no_error (error);
   g_assert_cmpint (g_chdir (scratch), ==, 0);
