@@ -201,16 +201,16 @@ read_embedded (const gchar *path)
   const guint8 *end = p + g_bytes_get_size (stream);
 
   judge_packs (p, end - p);
-  for (; (p = memmem (p, end - p, "\0\0\1\xBD", 4)) != NULL; p += 6 + GST_READ_UINT16_BE (p + 4)) {
+  for (; (p = memmem (p, end - p, "\0\0\1\xBD", 4)) != NULL; p += 6 + (p[4] << 8 | p[5])) {
     const guint8 *payload = p + 9 + p[8];
     const guint8 *record = payload + 12;
-    const gint64 pts = (gint64) (p[9] >> 1 & 7) << 30 | (GST_READ_UINT16_BE (p + 10) >> 1) << 15 |
-        GST_READ_UINT16_BE (p + 12) >> 1;
+    const gint64 pts = (gint64) (p[9] >> 1 & 7) << 30 | ((p[10] << 8 | p[11]) >> 1) << 15 |
+        (p[12] << 8 | p[13]) >> 1;
 
     g_assert_cmpmem (payload, 4, "itv0", 4);
     g_array_append_val (found.times, pts);
     for (guint bit = 0; bit < 36; bit++) {
-      if (!(GST_READ_UINT64_LE (payload + 4) >> bit & 1))
+      if (!(payload[4 + bit / 8] >> bit % 8 & 1))
         continue;
       found.services |= 1u << record[0];
       if (bit == 21 - 6 && record[0] == 4)
