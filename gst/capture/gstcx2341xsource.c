@@ -368,12 +368,16 @@ read_packet (GstCx2341xSource *self, Cx2341xPacket **packet)
 GstFlowReturn
 gst_cx2341x_source_read (GstCx2341xSource *self, Cx2341xPacket **packet)
 {
-  GstFlowReturn flow;
+  for (;;) {
+    g_autoptr (Cx2341xPacket) next = NULL;
+    const GstFlowReturn flow = read_packet (self, &next);
 
-  /* After a flush, downstream has nothing to decode the rest of a GOP with. */
-  while ((flow = read_packet (self, packet)) == GST_FLOW_OK && self->flushed && !(*packet)->key)
-    g_clear_pointer (packet, cx2341x_packet_free);
-  return flow;
+    /* After a flush, downstream has nothing to decode the rest of a GOP with. */
+    if (!next || next->key || !self->flushed) {
+      *packet = g_steal_pointer (&next);
+      return flow;
+    }
+  }
 }
 
 static gboolean

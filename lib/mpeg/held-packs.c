@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "mpeg/held-packs.h"
 
+#include <string.h>
+
 /* The arrays move as they grow, so the pack points into them only while it is handed out. */
 typedef struct {
   CxPack pack;
@@ -24,7 +26,7 @@ get_part (const CxHeldPacks *self, const Held *held, guint index)
 void
 cx_held_packs_add (CxHeldPacks *self, const CxPack *pack)
 {
-  const Held held = { *pack, NULL, self->parts->len, self->marks->len };
+  const Held held = { *pack, self->bytes + self->size, self->parts->len, self->marks->len };
   const guint mark_count = cx_pack_count_marks (pack);
 
   g_array_append_val (self->packs, held);
@@ -40,7 +42,7 @@ cx_held_packs_own (CxHeldPacks *self)
   for (; self->owned < self->packs->len; self->owned++) {
     Held *held = get_held (self, self->owned);
 
-    held->copy = g_memdup2 (held->pack.data, held->pack.size);
+    memcpy (held->copy, held->pack.data, held->pack.size);
     for (guint i = 0; i < held->pack.part_count; i++) {
       CxPackPart *part = get_part (self, held, i);
 
@@ -135,7 +137,6 @@ cx_held_packs_release (CxHeldPacks *self, const CxSplicerClient *client, gpointe
         ? &g_array_index (self->marks, CxVideoMark, held->first_mark)
         : NULL;
     client->pack (user_data, &held->pack);
-    g_free (held->copy);
   }
   g_array_set_size (self->packs, 0);
   g_array_set_size (self->parts, 0);
@@ -147,6 +148,7 @@ void
 cx_held_packs_init (CxHeldPacks *self)
 {
   *self = (CxHeldPacks){
+    .bytes = g_malloc (CX_MAX_HELD_SIZE + CX_MAX_LEAD_SIZE + CX_MAX_PACK_SIZE),
     .packs = g_array_new (FALSE, FALSE, sizeof (Held)),
     .parts = g_array_new (FALSE, FALSE, sizeof (CxPackPart)),
     .marks = g_array_new (FALSE, FALSE, sizeof (CxVideoMark)),
@@ -156,8 +158,7 @@ cx_held_packs_init (CxHeldPacks *self)
 void
 cx_held_packs_clear (CxHeldPacks *self)
 {
-  for (guint i = 0; i < self->owned; i++)
-    g_free (get_held (self, i)->copy);
+  g_free (self->bytes);
   g_array_unref (self->packs);
   g_array_unref (self->parts);
   g_array_unref (self->marks);

@@ -5,10 +5,14 @@
 
 #include "mpeg/splicer.h"
 
+/* Several times the largest picture. */
+#define CX_MAX_HELD_SIZE (1 << 20)
+
 typedef struct {
   GArray *packs;
   GArray *parts;
   GArray *marks;
+  guint8 *bytes; /* the copies, each where it would be if all were copied */
   gsize size;
   guint owned; /* the packs before this one are copies */
 } CxHeldPacks;
@@ -16,7 +20,8 @@ typedef struct {
 void cx_held_packs_init (CxHeldPacks *self);
 void cx_held_packs_clear (CxHeldPacks *self);
 
-/* Borrows the pack's bytes, until the next cx_held_packs_own() or cx_held_packs_release(). */
+/* Borrows the pack's bytes, until the next cx_held_packs_own() or cx_held_packs_release().
+ * `size` must be no more than CX_MAX_HELD_SIZE beforehand. */
 void cx_held_packs_add (CxHeldPacks *self, const CxPack *pack);
 /* Copies the bytes that are borrowed. */
 void cx_held_packs_own (CxHeldPacks *self);

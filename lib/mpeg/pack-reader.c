@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "mpeg/pack-reader.h"
 
-/* Usually enough to complete the pack that was held back. */
+/* The pack that was held back often lacks only the next one's header, and seldom more than this. */
+#define FIRST_TOP_UP_SIZE 32
 #define TOP_UP_SIZE 4096
 
 void
@@ -59,9 +60,9 @@ cx_pack_reader_feed (CxPackReader *self, const guint8 *data, gsize size)
 {
   GByteArray *carry = self->carry;
 
-  while (carry->len > 0 && size > 0) {
+  for (gsize most = FIRST_TOP_UP_SIZE; carry->len > 0 && size > 0; most = TOP_UP_SIZE) {
     const gsize held = carry->len;
-    gsize taken = MIN (size, TOP_UP_SIZE);
+    gsize taken = MIN (size, most);
 
     g_byte_array_append (carry, data, taken);
     const gsize used = hand_out_packs (self, carry->data, carry->len);

@@ -8,8 +8,6 @@
 #define USUAL_FRAME_TICKS 3600
 /* Sound that has not come within this of the end of the picture never will. */
 #define AUDIO_PATIENCE (2 * CX_PTS_HZ)
-/* Several times the largest picture. */
-#define MAX_HELD_SIZE (1 << 20)
 #define PES_RIGHTS 0x03
 #define GOP_FLAGS_AT 7
 #define GOP_CLOSED 0x40
@@ -303,7 +301,7 @@ hand_out (CxSplicer *self, const guint8 *data, gsize size, gsize headers_size)
 
   if (pack.part_count > 0)
     self->last_scr = pack.scr;
-  if (!self->video_open || self->dts == CX_PTS_NONE || self->held.size > MAX_HELD_SIZE) {
+  if (!self->video_open || self->dts == CX_PTS_NONE || self->held.size > CX_MAX_HELD_SIZE) {
     release_held (self);
     self->client->pack (self->user_data, &pack);
     return;
