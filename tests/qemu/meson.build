@@ -2,10 +2,12 @@ if not is_variable('virtual_dep')
   subdir_done()
 endif
 
+late_free = shared_module('late-free', 'late-free.c', name_prefix: '',
+  override_options: ['b_sanitize=none'])
 qemu_bridge = executable('qemu-bridge',
   'bridge/control.c', 'bridge/latency.c', 'bridge/machine.c', 'bridge/main.c',
   'bridge/memory.c', 'bridge/slot.c',
-  dependencies: [virtual_dep, internal_dep])
+  dependencies: [virtual_dep, internal_dep], link_depends: late_free)
 
 guest_dep = declare_dependency(
   link_with: static_library('guest', 'support/guest.c', dependencies: support_dep),

@@ -133,6 +133,10 @@ vc_scaler_init (VcScaler *self, VcCard *card, const VcGeometry *geometry, gint p
   return self->luma && self->chroma;
 }
 
+/* For loops over one line, whose bounds are fixed or checked above. Instrumented, they would be
+ * nine tenths of a sanitized test's time. */
+#define PIXEL_LOOP __attribute__ ((no_sanitize ("address", "thread", "undefined")))
+
 static void
 untile_row (guint8 *restrict to, const guint8 *restrict plane, gint row)
 {
@@ -142,7 +146,7 @@ untile_row (guint8 *restrict to, const guint8 *restrict plane, gint row)
     memcpy (to + x, from + x * VC_TILE_SIZE, VC_TILE_SIZE);
 }
 
-static void
+PIXEL_LOOP static void
 spread_chroma (guint16 *restrict first, guint16 *restrict second, const guint16 *restrict pairs)
 {
   for (gint x = 0; x < VC_PICTURE_WIDTH / 2; x++) {
@@ -173,7 +177,7 @@ fetch_line (const VcScaler *self, gint index, SourceLine *line)
     line->planes[plane][VC_PICTURE_WIDTH] = 0;
 }
 
-static void
+PIXEL_LOOP static void
 interpolate (guint8 *restrict upper, const guint8 *restrict lower, guint8 fraction)
 {
   for (gint x = 0; x < VC_PICTURE_WIDTH; x++)
@@ -199,6 +203,16 @@ scale_vertically (const VcScaler *self, gint y, SourceLine *line)
     interpolate (line->planes[plane], lower.planes[plane], at % 256);
 }
 
+PIXEL_LOOP static void
+stretch (const VcScaler *self, guint8 *restrict to, const guint8 *restrict from)
+{
+  for (gint x = 0; x < self->width; x++) {
+    const guint8 *pair = from + self->columns[x];
+
+    to[x] = (pair[0] * (256 - self->fractions[x]) + pair[1] * self->fractions[x] + 128) >> 8;
+  }
+}
+
 void
 vc_scaler_draw (const VcScaler *self, gint y, const VcLine *line)
 {
@@ -210,14 +224,9 @@ vc_scaler_draw (const VcScaler *self, gint y, const VcLine *line)
     const guint8 *from = source.planes[plane];
     guint8 *to = line->planes[plane] + geometry->window.x;
 
-    if (geometry->source.width == geometry->window.width) {
+    if (geometry->source.width == geometry->window.width)
       memcpy (to, from + geometry->source.x, self->width);
-      continue;
-    }
-    for (gint x = 0, width = self->width; x < width; x++) {
-      const guint8 *pair = from + self->columns[x];
-
-      to[x] = (pair[0] * (256 - self->fractions[x]) + pair[1] * self->fractions[x] + 128) >> 8;
-    }
+    else
+      stretch (self, to, from);
   }
 }
