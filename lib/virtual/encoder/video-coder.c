@@ -35,6 +35,7 @@ struct VcVideoCoder {
   gint64 coded;
   Remembered pictures[REMEMBERED_PICTURES];
   guint64 gops;
+  gint64 buffered_bits; /* in a decoder's buffer, at a constant rate */
 
   /* The present GOP, in the order of display. */
   guint position;
@@ -86,12 +87,10 @@ open_context (VcVideoCoder *self, const VcBoardPicture *picture)
 
   context->rc_max_rate = vc_params_get_top_rate (params);
   context->bit_rate = CLAMP (params->bit_rate, context->rc_max_rate / 512, context->rc_max_rate);
-  if (params->constant_rate) {
+  if (params->constant_rate)
     context->bit_rate = context->rc_max_rate;
-    /* Were the two equal, libavcodec would abort on a picture that it cannot make small enough. */
-    context->rc_min_rate = context->rc_max_rate - 1;
-  }
   context->rc_buffer_size = (gint) vc_params_get_vbv_size (params);
+  self->buffered_bits = context->rc_buffer_size * 3 / 4;
   context->bit_rate_tolerance = (gint) context->bit_rate / 2;
 
   if (!mpeg1) {
@@ -165,6 +164,31 @@ correct_headers (VcVideoCoder *self, VcCodedPicture *picture, gboolean closed)
   picture->size = self->bytes->len;
 }
 
+/* Appends the zeros that keep the rate constant. libavcodec's own stuffing fails when it outgrows
+ * a buffer that is sized by the picture. */
+static void
+add_stuffing (VcVideoCoder *self, VcCodedPicture *picture)
+{
+  const AVCodecContext *context = self->context;
+  const gint64 arriving = context->bit_rate * context->framerate.den / context->framerate.num;
+
+  self->buffered_bits = MAX (self->buffered_bits - 8 * (gint64) picture->size, 0) + arriving;
+  if (self->buffered_bits <= context->rc_buffer_size)
+    return;
+
+  const guint count = (self->buffered_bits - context->rc_buffer_size + 7) / 8;
+
+  if (picture->data != self->bytes->data) {
+    g_byte_array_set_size (self->bytes, 0);
+    g_byte_array_append (self->bytes, picture->data, picture->size);
+  }
+  g_byte_array_set_size (self->bytes, picture->size + count);
+  memset (self->bytes->data + picture->size, 0, count);
+  self->buffered_bits -= 8 * (gint64) count;
+  picture->data = self->bytes->data;
+  picture->size = self->bytes->len;
+}
+
 static VcPictureType
 get_type (const AVPacket *packet)
 {
@@ -192,6 +216,8 @@ encode (VcVideoCoder *self, const AVFrame *frame)
       picture.dts = picture.pts;
     if (picture.type == VC_PICTURE_I)
       correct_headers (self, &picture, shown->closed);
+    if (self->params->constant_rate)
+      add_stuffing (self, &picture);
     self->func (self->user_data, &picture);
     av_packet_unref (self->packet);
   }

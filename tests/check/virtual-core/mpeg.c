@@ -227,6 +227,21 @@ test_bit_rates (void)
   }
 }
 
+static void
+test_stuffing (void)
+{
+  g_autoptr (Recorder) recorder = recorder_new ("speed=max");
+  g_autofree gchar *size = NULL;
+
+  recorder_set_picture (recorder, TRUE, 176, 128);
+  CALL (recorder, SET_BIT_RATE, 1, 8000000, 0);
+  recorder_record (recorder, 50, "a.mpg");
+  size = test_output ("wc -c <a.mpg");
+  g_assert_cmpfloat_with_epsilon (g_ascii_strtod (size, NULL) / 2e6, 1.0, 0.1);
+  test_assert_decodes_cleanly ("a.mpg");
+  assert_timely ("a.mpg");
+}
+
 /* Linux lets any rate through, and noise does not fit into the lowest. */
 static void
 test_impossible_rates (void)
@@ -461,6 +476,7 @@ main (int argc, char **argv)
   g_test_add_func ("/mpeg/pause", test_pause);
   g_test_add_func ("/mpeg/index", test_index);
   g_test_add_func ("/mpeg/bit-rates", test_bit_rates);
+  g_test_add_func ("/mpeg/stuffing", test_stuffing);
   g_test_add_func ("/mpeg/impossible-rates", test_impossible_rates);
   g_test_add_func ("/mpeg/dvd", test_dvd);
   g_test_add_func ("/mpeg/stream-types", test_stream_types);
