@@ -16,6 +16,8 @@ typedef struct {
   gboolean (*write) (gpointer user_data, guint32 address, const void *data, gsize size);
   /* The INTx line has changed. It starts low. Optional; runs on any thread. */
   void (*set_interrupt) (gpointer user_data, gboolean level);
+  /* By how much its sleeps may end early, through no fault of the driver. 0 on a real machine. */
+  gint64 sleep_shortfall;
 } VcHost;
 
 #define VC_CONFIG_SIZE 256

@@ -67,7 +67,7 @@ void
 vc_expect_wait (VcCard *card, VcMoment since, gint64 duration, const gchar *what)
 {
   /* Linux sleeps in whole timer ticks, and the first of them may be nearly over. */
-  gint64 least = duration * 4 / 5 - 4 * CX_MSEC;
+  gint64 least = duration * 4 / 5 - 4 * CX_MSEC - card->host->sleep_shortfall;
   gint64 elapsed = vc_elapsed (card, since);
 
   if (elapsed < least)

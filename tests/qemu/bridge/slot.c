@@ -105,7 +105,8 @@ host_set_interrupt (gpointer user_data, gboolean level)
   self->interrupt = level;
 }
 
-static const VcHost host = { host_read, host_write, host_set_interrupt };
+/* A guest that was descheduled catches up on its timer ticks at once, which ends sleeps early. */
+static const VcHost host = { host_read, host_write, host_set_interrupt, 250 * CX_MSEC };
 
 /* As a rule one system call brings a whole message: a firmware upload takes 160,000 of them. */
 static gboolean
