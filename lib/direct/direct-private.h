@@ -169,7 +169,6 @@ gpointer cx_supervisor_run (gpointer user_data);
 void cx_supervisor_recover (CxDirect *self);
 /* From any thread, without the lock. */
 void cx_supervisor_request_check (CxDirect *self);
-void cx_direct_fail (CxDirect *self, GError *error);
 /* Looks whether the card is still there, and fails for good if it is not. */
 gboolean cx_direct_is_present (CxDirect *self);
 /* FALSE, with the final error, once there is one. */

@@ -25,8 +25,8 @@ warn (CxDirect *self, const gchar *message)
   g_mutex_unlock (&self->lock);
 }
 
-void
-cx_direct_fail (CxDirect *self, GError *error)
+static void
+fail (CxDirect *self, GError *error)
 {
   g_mutex_lock (&self->lock);
   if (self->failure == NULL)
@@ -44,7 +44,7 @@ cx_direct_is_present (CxDirect *self)
 {
   if (cx_bus_read (self->bus, CX_REG_DMA_STATUS) != G_MAXUINT32)
     return TRUE;
-  cx_direct_fail (self,
+  fail (self,
       g_error_new_literal (CX2341X_ERROR, CX2341X_ERROR_GONE,
           "The card has vanished from the PCI bus. Check that it is seated and powered, then "
           "restart the computer."));
@@ -91,7 +91,7 @@ reload (CxDirect *self)
     cx_decoder_forget (self);
   cx_boot_load (self);
   if (self->trouble != NULL)
-    cx_direct_fail (self, g_error_copy (self->trouble));
+    fail (self, g_error_copy (self->trouble));
   cx_service_release (self);
   return self->trouble == NULL;
 }
@@ -120,7 +120,7 @@ cx_supervisor_recover (CxDirect *self)
   while (g_error_matches (self->trouble, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE) &&
       cx_direct_is_present (self)) {
     if (hangs_too_often (self)) {
-      cx_direct_fail (self,
+      fail (self,
           g_error_new (CX2341X_ERROR, CX2341X_ERROR_FIRMWARE,
               "The firmware has hung %d times within a minute. Check the card's cooling and power, "
               "or try another PCI slot.",
@@ -135,7 +135,7 @@ cx_supervisor_recover (CxDirect *self)
   if (self->trouble == NULL)
     warn (self, warning);
   else
-    cx_direct_fail (self, g_error_copy (self->trouble));
+    fail (self, g_error_copy (self->trouble));
 }
 
 static void

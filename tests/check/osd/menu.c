@@ -13,6 +13,20 @@ follow_point (gint x, gint y)
   return test_decode_video ("tv.y4m", filter, "gray");
 }
 
+/* The TV then stays black for however long the program takes to end. */
+static gsize
+find_last_frame_of_film (void)
+{
+  g_autoptr (GBytes) corner = follow_point (600, 400);
+  gsize frames;
+  const guint8 *levels = g_bytes_get_data (corner, &frames);
+
+  while (frames > 0 && levels[frames - 1] < 250)
+    frames--;
+  g_assert_cmpuint (frames, >, 30);
+  return frames - 1;
+}
+
 static void
 play (const gchar *keys)
 {
@@ -27,7 +41,7 @@ test_fades_and_points (void)
 {
   gsize frames;
 
-  test_run ("ffmpeg -v error -f lavfi -i color=white:720x480:30000/1001:d=2.5 -c:v mpeg2video "
+  test_run ("ffmpeg -v error -f lavfi -i color=white:720x480:30000/1001:d=3.5 -c:v mpeg2video "
             "-f vob white.mpg");
   play ("jjjk");
 
@@ -41,7 +55,7 @@ test_fades_and_points (void)
     between += levels[i] > 100 && levels[i] < 235;
   g_assert_cmpuint (between, >=, 2);
 
-  const gsize late = frames - 15;
+  const gsize late = find_last_frame_of_film () - 2;
 
   g_assert_cmpuint (levels[late], <, 90);
   g_assert_cmpuint (((const guint8 *) g_bytes_get_data (first_item, NULL))[late], <, 90);
@@ -58,7 +72,7 @@ test_fades_and_points (void)
   g_autoptr (GBytes) gone = follow_point (320, 80);
 
   levels = g_bytes_get_data (gone, &frames);
-  g_assert_cmpuint (levels[frames - 15], >, 250);
+  g_assert_cmpuint (levels[find_last_frame_of_film () - 2], >, 250);
 }
 
 static void

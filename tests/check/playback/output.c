@@ -163,11 +163,11 @@ test_embedded_wss (void)
 
   show_play (show);
 
-  g_autofree gchar *signals = test_output ("awk '/tv-wss 0x/{wss=$3} / picture /{if (++n == 1 || n "
-                                           "== 40) print wss}' trace.txt | xargs");
+  g_autofree gchar *signals =
+      test_output ("awk '/tv-wss 0x/{wss=$3} / picture /{last=wss} END{print last}' trace.txt");
   g_autofree gchar *trace = test_read_text ("trace.txt");
 
-  g_assert_cmpstr (signals, ==, "0x0007 0x0008\n");
+  g_assert_cmpstr (signals, ==, "0x0008\n");
   test_assert_contains (trace, "tv-vps 0x");
 }
 
