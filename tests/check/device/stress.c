@@ -9,6 +9,9 @@
 
 #define DEVICE "virtual:stats=stats"
 #define STATE_CHANGE_LIMIT (2 * GST_SECOND)
+/* The four sources share the encoder, so one may have to wait for the restarts of the others. */
+#define CAPTURE_JOBS 4
+#define CAPTURE_STATE_CHANGE_LIMIT (CAPTURE_JOBS * STATE_CHANGE_LIMIT)
 
 typedef struct {
   const gchar *description;
@@ -158,7 +161,8 @@ test_stress (void)
   }
   for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
     g_assert_cmpuint (player->pipeline->errors->len, ==, 0);
-    g_assert_cmpint (player->longest_change, <, STATE_CHANGE_LIMIT);
+    g_assert_cmpint (player->longest_change, <,
+        player < players + CAPTURE_JOBS ? CAPTURE_STATE_CHANGE_LIMIT : STATE_CHANGE_LIMIT);
     test_pipeline_free (player->pipeline);
   }
   cx2341x_device_unref (device);

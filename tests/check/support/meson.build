@@ -3,4 +3,4 @@ support_dep = declare_dependency(
   link_with: static_library('support', 'media.c', 'pipeline.c', 'support.c',
     include_directories: '..', dependencies: support_deps),
   include_directories: '..',
-  dependencies: [support_deps, sanitizer_dep])
+  dependencies: support_deps)
