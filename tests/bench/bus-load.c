@@ -72,12 +72,13 @@ static void
 add_guest_counts (Guest *guest, const Job *job, gdouble sign, gdouble *counts)
 {
   g_autoptr (GString) names = g_string_new (NULL);
-  g_autofree gchar *text = NULL;
-  gchar *next;
 
   for (Count count = 0; count < COUNTS; count++)
     g_string_append_printf (names, "%s%s", count > 0 ? "," : "", get_counter (job, count));
-  next = text = guest_output (guest, "card stat %s", names->str);
+
+  g_autofree gchar *text = guest_output (guest, "card stat %s", names->str);
+  gchar *next = text;
+
   for (Count count = 0; count < COUNTS; count++)
     counts[count] += sign * g_ascii_strtod (next, &next);
 }

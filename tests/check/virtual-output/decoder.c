@@ -615,7 +615,6 @@ static void
 test_refusals (void)
 {
   g_autoptr (Host) host = screen_new ("speed=max", TRUE);
-  g_autoptr (Feeder) feeder = NULL;
 
   feeder_make_clip (1280, 720, "25", 2, "-q:v 31 hd.mpg");
   HOST_ASSERT_VIOLATION (host, "*1280x720 4:2:0*", feeder_play (host, "hd.mpg"));
@@ -623,7 +622,8 @@ test_refusals (void)
   HOST_ASSERT_VIOLATION (host, "*352x288 4:2:2*", feeder_play (host, "422.mpg"));
   g_assert_cmpint (host_stat (host, "frames-shown"), ==, 0);
 
-  feeder = feeder_start (host, get_clip (), 0);
+  g_autoptr (Feeder) feeder G_GNUC_UNUSED = feeder_start (host, get_clip (), 0);
+
   HOST_ASSERT_VIOLATION (host, "*whole words*", HOST_CALL (host, CX_DEC_SCHED_DMA_FROM_HOST, 0, 6));
   HOST_ASSERT_VIOLATION (
       host, "*up to 65536*", HOST_CALL (host, CX_DEC_SCHED_DMA_FROM_HOST, 0, 65540));

@@ -219,8 +219,10 @@ test_caption_output (const Board *board)
   Guest *guest = session_use (board, "");
 
   g_assert_true (g_file_set_contents ("caption", (const gchar *) &line, sizeof line, NULL));
-  guest_run (guest, "card set trace=trace && cat caption >/dev/vbi16");
-  session_await_stat ("tv-captions", 1);
+  /* Closing the node discards a caption that has not been sent yet. */
+  guest_run (guest,
+      "card set trace=trace && { cat caption && "
+      "until [ $(card stat tv-captions) -ge 1 ]; do sleep 0.1; done; } >/dev/vbi16");
   test_run ("grep -q 'tv-caption 0 0xc8 0x49' trace");
 }
 
