@@ -219,10 +219,13 @@ test_caption_output (const Board *board)
   Guest *guest = session_use (board, "");
 
   g_assert_true (g_file_set_contents ("caption", (const gchar *) &line, sizeof line, NULL));
-  /* Closing the node discards a caption that has not been sent yet. */
+  /* Closing the node discards what has not been sent, and a guest's slow I2C can make one pair
+   * miss its field, so the node stays open and the pair is repeated. */
   guest_run (guest,
-      "card set trace=trace && { cat caption && "
-      "until [ $(card stat tv-captions) -ge 1 ]; do sleep 0.1; done; } >/dev/vbi16");
+      "card set trace=trace && for i in $(seq 60); do cat caption; done >$TMPDIR/pairs && "
+      "{ dd if=$TMPDIR/pairs bs=%zu && until [ $(card stat tv-captions) -ge 10 ]; do sleep 0.1; "
+      "done; } >/dev/vbi16",
+      sizeof line);
   test_run ("grep -q 'tv-caption 0 0xc8 0x49' trace");
 }
 
