@@ -2,6 +2,7 @@
 /* The playback part of the backend seam. */
 #pragma once
 
+#include <cx2341x/picture.h>
 #include <cx2341x/vbi.h>
 #include <gio/gio.h>
 
@@ -15,13 +16,6 @@ typedef enum {
   CX_SOURCE_PASSTHROUGH,
   CX_SOURCE_YUV,
 } CxDecoderSource;
-
-typedef struct {
-  gint x;
-  gint y;
-  gint width;
-  gint height;
-} CxRect;
 
 typedef struct {
   guint32 frames;    /* decoded since start() */
@@ -45,8 +39,9 @@ typedef struct {
   gint width; /* of the picture in the buffer */
   gint height;
   CxFieldOrder fields;
-  CxRect source; /* within the picture; even numbers, sizes above 2 */
-  CxRect window; /* within the screen; even numbers, at least a quarter of the source each way */
+  Cx2341xArea source; /* within the picture; even numbers, sizes above 2 */
+  Cx2341xArea
+      window; /* within the screen; even numbers, at least a quarter of the source each way */
 } CxYuvGeometry;
 
 typedef struct {
@@ -72,7 +67,7 @@ typedef struct {
   /* Shows one more picture, then holds it. */
   gboolean (*step) (CxBackend *self, GError **error);
   /* Places MPEG and passthrough video: wholly on screen, at least 16x16. */
-  gboolean (*set_window) (CxBackend *self, const CxRect *window, GError **error);
+  gboolean (*set_window) (CxBackend *self, const Cx2341xArea *window, GError **error);
 
   /* The one buffer to draw the next frame in; valid until close(). */
   void (*get_yuv_buffer) (CxBackend *self, CxYuvBuffer *buffer);

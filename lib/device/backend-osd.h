@@ -18,9 +18,9 @@ typedef enum {
 
 typedef struct {
   CxOsdFormat format;
-  CxRect visible; /* on the screen; its width fills whole words */
-  gint stride;    /* in pixels; fills whole words, at most 4092 bytes */
-  gint lines;     /* of the whole buffer, all pages together */
+  Cx2341xArea visible; /* on the screen; its width fills whole words */
+  gint stride;         /* in pixels; fills whole words, at most 4092 bytes */
+  gint lines;          /* of the whole buffer, all pages together */
   gboolean flicker_filter;
 } CxOsdMode;
 

@@ -75,10 +75,10 @@ void
 cx_decoder_place_video (CxDirect *self)
 {
   const gint height = cx_display_get_height (self);
-  CxRect *window = &self->decoder->window;
+  Cx2341xArea *window = &self->decoder->window;
 
   if (window->y + window->height > height)
-    *window = (CxRect){ 0 };
+    *window = (Cx2341xArea){ 0 };
   cx_set (self,
       window->width > 0
           ? CX_COMMAND (
@@ -278,7 +278,7 @@ open_decoder (CxBackend *backend, CxDecoderSource source, GError **error)
   if (self->trouble == NULL) {
     decoder->open = TRUE;
     decoder->source = source;
-    decoder->window = (CxRect){ 0 };
+    decoder->window = (Cx2341xArea){ 0 };
     cx_display_use (self, TRUE);
     if (source != CX_SOURCE_YUV)
       cx_yuv_give_back (self);
@@ -298,7 +298,7 @@ close_decoder (CxBackend *backend, gboolean black)
     cx_display_use (self, FALSE);
   }
   self->decoder->open = FALSE;
-  self->decoder->window = (CxRect){ 0 };
+  self->decoder->window = (Cx2341xArea){ 0 };
   cx_sequence_end (self, NULL);
 }
 
@@ -411,7 +411,7 @@ step (CxBackend *backend, GError **error)
 }
 
 static gboolean
-set_window (CxBackend *backend, const CxRect *window, GError **error)
+set_window (CxBackend *backend, const Cx2341xArea *window, GError **error)
 {
   CxDirect *self = (CxDirect *) backend;
 

@@ -30,7 +30,7 @@ struct CxDecoder {
   gboolean running;
   gboolean paused;
   gint speed;
-  CxRect window; /* empty: the whole screen */
+  Cx2341xArea window; /* empty: the whole screen */
 
   /* atomic */
   gint routing;

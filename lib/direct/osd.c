@@ -66,7 +66,7 @@ send_palette (CxDirect *self, guint first, guint end)
 void
 cx_osd_place (CxDirect *self)
 {
-  const CxRect *area = &self->osd->mode.visible;
+  const Cx2341xArea *area = &self->osd->mode.visible;
   const guint32 bottom = MIN (area->y + area->height, cx_display_get_height (self));
 
   if (!self->osd->has_mode)

@@ -71,7 +71,7 @@ set_field_order (CxKernel *self, const CxYuvGeometry *geometry, GError **error)
 }
 
 static struct v4l2_rect
-convert_rect (const CxRect *rect)
+convert_rect (const Cx2341xArea *rect)
 {
   return (struct v4l2_rect){ rect->x, rect->y, rect->width, rect->height };
 }

@@ -130,7 +130,7 @@ cx_kernel_decoder_stop (CxBackend *backend, gboolean black, GError **error)
 }
 
 gboolean
-cx_kernel_decoder_set_window (CxBackend *backend, const CxRect *window, GError **error)
+cx_kernel_decoder_set_window (CxBackend *backend, const Cx2341xArea *window, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
   struct v4l2_selection selection = { .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
@@ -149,7 +149,7 @@ reset_window (CxKernel *self)
   gint norm = 0;
 
   if (cx_kernel_get_control (&self->parent, CX2341X_CONTROL_OUTPUT_NORM, &norm, NULL)) {
-    const CxRect screen = { 0, 0, CX2341X_PICTURE_WIDTH, cx2341x_norm_get_height (norm) };
+    const Cx2341xArea screen = { 0, 0, CX2341X_PICTURE_WIDTH, cx2341x_norm_get_height (norm) };
 
     cx_kernel_decoder_set_window (&self->parent, &screen, NULL);
   }

@@ -46,7 +46,8 @@ gboolean cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GEr
 void cx_kernel_decoder_close (CxBackend *backend, gboolean black);
 gboolean cx_kernel_decoder_start (CxBackend *backend, GError **error);
 gboolean cx_kernel_decoder_stop (CxBackend *backend, gboolean black, GError **error);
-gboolean cx_kernel_decoder_set_window (CxBackend *backend, const CxRect *window, GError **error);
+gboolean cx_kernel_decoder_set_window (
+    CxBackend *backend, const Cx2341xArea *window, GError **error);
 gboolean cx_kernel_decoder_put_vbi (
     CxBackend *backend, const Cx2341xVbiLine *lines, guint count, GError **error);
 

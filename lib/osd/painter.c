@@ -42,7 +42,7 @@ struct CxPainter {
   Sheet own;    /* for 8 and 16 */
   CxPlaneSettings settings;
   Way way;
-  CxRect window;
+  Cx2341xArea window;
   guint tolerance;
   CxPacker packer;
   CxColourMap *map;
@@ -147,16 +147,17 @@ fits (const CxPainter *self, const CxScene *scene, Way way)
 
 /* Cuts the window to the one region on screen, if there is just one and it fills whole words. */
 static gboolean
-find_frame (const CxScene *scene, CxRect *window)
+find_frame (const CxScene *scene, Cx2341xArea *window)
 {
   const gint height = window->height;
   guint found = 0;
 
   for (guint i = 0; i < scene->count; i++) {
-    const CxRect *area = &scene->layers[i]->area;
+    const Cx2341xArea *area = &scene->layers[i]->area;
 
     if (area->width > 0 && area->y < height) {
-      *window = (CxRect){ area->x, area->y, area->width, MIN (area->height, height - area->y) };
+      *window =
+          (Cx2341xArea){ area->x, area->y, area->width, MIN (area->height, height - area->y) };
       found++;
     }
   }
@@ -192,7 +193,7 @@ static gboolean
 draw_damage (CxPainter *self, CxScene *scene)
 {
   const Sheet *sheet = get_sheet (self);
-  const CxRect *window = &self->window;
+  const Cx2341xArea *window = &self->window;
   const gint pixel_size = cx_osd_format_get_pixel_size (self->packer.format);
   _Alignas(64) guint32 line[CX_SCREEN_WIDTH];
   _Alignas(64) guint32 packed[CX_SCREEN_WIDTH];
@@ -228,7 +229,7 @@ draw_afresh (CxPainter *self, CxScene *scene, Way way, guint tolerance)
 static gboolean
 try_way (CxPainter *self, CxScene *scene, Way way, gboolean start_over)
 {
-  CxRect window = { 0, 0, CX_SCREEN_WIDTH, self->settings.height };
+  Cx2341xArea window = { 0, 0, CX_SCREEN_WIDTH, self->settings.height };
 
   if (!fits (self, scene, way) || (way == WAY_FRAMED && !find_frame (scene, &window)))
     return FALSE;
@@ -318,7 +319,7 @@ cx_painter_describe_canvas (CxPainter *self, const CxPlaneSettings *settings, Cx
   const CxTransparency *wanted = &settings->transparency;
 
   self->settings = *settings;
-  self->window = (CxRect){ 0, 0, CX_SCREEN_WIDTH, settings->height };
+  self->window = (Cx2341xArea){ 0, 0, CX_SCREEN_WIDTH, settings->height };
   cx_packer_init (&self->packer, CX_OSD_ARGB8888, wanted);
   describe (self, CX_SCREEN_MAX_HEIGHT, picture);
   picture->blend = (CxOsdBlend){ settings->global_alpha, wanted->local_alpha, wanted->key_enabled,

@@ -17,7 +17,7 @@ typedef struct {
 /* What the TV should show. */
 typedef struct {
   CxOsdFormat format;
-  CxRect window; /* on the screen */
+  Cx2341xArea window; /* on the screen */
   gboolean flicker_filter;
   CxOsdBlend blend;
   const guint32 *palette;

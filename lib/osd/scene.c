@@ -22,7 +22,7 @@ cells_between (gint start, gint end)
 }
 
 static void
-damage (CxScene *self, const CxRect *area)
+damage (CxScene *self, const Cx2341xArea *area)
 {
   for (gint y = area->y; y < area->y + area->height; y++) {
     self->damage[y] |= cells_between (area->x, area->x + area->width);
@@ -33,7 +33,7 @@ damage (CxScene *self, const CxRect *area)
 void
 cx_scene_damage_all (CxScene *self)
 {
-  damage (self, &(CxRect){ 0, 0, CX_SCREEN_WIDTH, CX_SCREEN_MAX_HEIGHT });
+  damage (self, &(Cx2341xArea){ 0, 0, CX_SCREEN_WIDTH, CX_SCREEN_MAX_HEIGHT });
 }
 
 gboolean
@@ -63,7 +63,7 @@ clip (gint64 position, gint64 pan, gint64 shown, gint image_size, gint screen_si
   return (CxRange){ CLAMP (start, 0, screen_size), CLAMP (end, 0, screen_size) };
 }
 
-static CxRect
+static Cx2341xArea
 find_area (const CxLayer *layer)
 {
   const Cx2341xLayout *at = &layer->layout;
@@ -71,8 +71,8 @@ find_area (const CxLayer *layer)
   const CxRange y = clip (at->y, at->pan_y, at->height, layer->image.height, CX_SCREEN_MAX_HEIGHT);
 
   if (at->alpha == 0 || x.start >= x.end || y.start >= y.end)
-    return (CxRect){ 0 };
-  return (CxRect){ x.start, y.start, x.end - x.start, y.end - y.start };
+    return (Cx2341xArea){ 0 };
+  return (Cx2341xArea){ x.start, y.start, x.end - x.start, y.end - y.start };
 }
 
 static void
@@ -139,7 +139,7 @@ cx_scene_remove (CxScene *self, CxLayer *layer)
 static void
 damage_bytes (CxScene *self, const CxLayer *layer, gint row, CxRange bytes)
 {
-  const CxRect *area = &layer->area;
+  const Cx2341xArea *area = &layer->area;
   const gint bits = cx_pixel_format_get_bits (layer->image.format);
   const gint64 left = (gint64) layer->layout.x - layer->layout.pan_x;
   const gint64 y = (gint64) layer->layout.y - layer->layout.pan_y + row;
@@ -147,7 +147,7 @@ damage_bytes (CxScene *self, const CxLayer *layer, gint row, CxRange bytes)
   const gint64 end = MIN (left + (bytes.end * 8 + bits - 1) / bits, area->x + area->width);
 
   if (y >= area->y && y < area->y + area->height && start < end)
-    damage (self, &(CxRect){ start, y, end - start, 1 });
+    damage (self, &(Cx2341xArea){ start, y, end - start, 1 });
 }
 
 /* For an image like the layer's own. With `copies`, it also brings the layer's copy up to date. */

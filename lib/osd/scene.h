@@ -14,7 +14,7 @@ typedef struct {
   guint64 serial; /* orders layers of equal zorder */
   CxImage image;
   Cx2341xLayout layout;
-  CxRect area; /* what it covers of the largest screen; empty while it shows nothing */
+  Cx2341xArea area; /* what it covers of the largest screen; empty while it shows nothing */
 } CxLayer;
 
 typedef struct {

@@ -47,7 +47,7 @@ gboolean
 cx_playback_move_frame (Cx2341xPlayback *self, const CxField *field, GError **error)
 {
   return self->geometry.width == 0 || field->count < self->flips[0] + STILL_FIELDS ||
-      memcmp (&self->geometry.window, &self->screen.placed, sizeof (CxRect)) == 0 ||
+      memcmp (&self->geometry.window, &self->screen.placed, sizeof (Cx2341xArea)) == 0 ||
       flip (self, error);
 }
 
@@ -62,7 +62,7 @@ hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed
   const CxDecoderOps *decoder = &self->backend->ops->decoder;
   const gint width = frame->picture.width;
   const gint height = frame->picture.height;
-  const CxRect *window = &self->screen.placed;
+  const Cx2341xArea *window = &self->screen.placed;
   CxYuvBuffer buffer;
   CX_PLAYBACK_LOCKED (self);
 
@@ -74,7 +74,7 @@ hand_over (Cx2341xPlayback *self, const Cx2341xFrame *frame, Cx2341xArea *placed
   self->geometry = (CxYuvGeometry){ width, height, orders[frame->scan],
     .source = { 0, 0, width & ~1, height & ~1 } };
   if (placed)
-    *placed = (Cx2341xArea){ window->x, window->y, window->width, window->height };
+    *placed = *window;
   return flip (self, error) &&
       (frame->line_count == 0 ||
           decoder->put_vbi (self->backend, frame->lines, frame->line_count, error));

@@ -64,13 +64,13 @@ resize (gint *start, gint *size, gdouble factor, gint source, gint screen)
   *size = wanted;
 }
 
-static CxRect
+static Cx2341xArea
 place (const CxScreen *self)
 {
   const gint height = cx2341x_norm_get_height (self->norm);
   const gdouble pixel_aspect =
       (is_wide (self) ? 16 / 9.0 : 4 / 3.0) * height / CX2341X_PICTURE_WIDTH;
-  CxRect area = { self->window.x, self->window.y, self->window.width, self->window.height };
+  Cx2341xArea area = self->window;
 
   clip (&area.x, &area.width, CX2341X_PICTURE_WIDTH);
   clip (&area.y, &area.height, height);
@@ -102,7 +102,7 @@ cx_screen_update (CxScreen *self, CxBackend *backend, CxDecoderSource source, GE
   if (self->shape.width == 0)
     return TRUE;
 
-  const CxRect before = self->placed;
+  const Cx2341xArea before = self->placed;
 
   self->placed = place (self);
   if (source != CX_SOURCE_YUV && memcmp (&before, &self->placed, sizeof before) != 0 &&

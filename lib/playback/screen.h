@@ -13,7 +13,7 @@ typedef struct {
   Cx2341xNorm norm;
 
   CxShape shape; /* of the video; all 0 without any */
-  CxRect placed;
+  Cx2341xArea placed;
   gint wss;
 } CxScreen;
 

@@ -182,7 +182,7 @@ static guint32 *
 look_at (const CxOsdPicture *picture)
 {
   const gint size = cx_osd_format_get_pixel_size (picture->format);
-  const CxRect *window = &picture->window;
+  const Cx2341xArea *window = &picture->window;
   guint32 *screen = g_new0 (guint32, SCREEN_PIXELS);
 
   for (gint y = 0; y < window->height; y++) {
