@@ -456,6 +456,9 @@ number_eos (G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, gpointer user_data
 static void
 close_capture (GstCx2341xSource *self)
 {
+  /* While the aborted capture is there, a switch of input that is under way is hurried. */
+  gst_cx2341x_signal_stop (self->signal);
+
   g_rw_lock_writer_lock (&self->capture_lock);
   Cx2341xCapture *capture = g_steal_pointer (&self->capture);
   if (capture) {
@@ -466,7 +469,6 @@ close_capture (GstCx2341xSource *self)
 
   if (capture)
     cx2341x_capture_free (capture);
-  gst_cx2341x_signal_stop (self->signal);
   gst_clear_caps (&self->caps);
 }
 
@@ -530,6 +532,9 @@ change_state (GstElement *element, GstStateChange transition)
   }
   if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
     set_paused (self, FALSE);
+  /* The streaming thread, or one that sets a property, may be waiting to restart the encoder. */
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY && self->capture)
+    cx2341x_capture_abort (self->capture);
 
   const GstStateChangeReturn result =
       gst_cx2341x_card_change_state (&self->card, get_parent_class (element), transition);

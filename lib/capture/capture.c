@@ -2,18 +2,12 @@
 #include "capture/capture-private.h"
 #include "video/tiles.h"
 
-#include <cx2341x/signal.h>
-
 #define MPEG_SLAB_SIZE (384 << 10)
 #define SMALL_SLAB_SIZE (256 << 10)
 #define TALLEST_PICTURE 576
 
 /* Beyond the GOP itself, for the encoder's delay and the sound's. */
 #define GOP_MARGIN (3 * CX_SECOND)
-#define SIGNAL_CHECK_INTERVAL (CX_SECOND / 5)
-#define DROP_OUT_CHECK_INTERVAL CX_SECOND
-#define POLL_INTERVAL (100 * G_TIME_SPAN_MILLISECOND)
-#define NEVER (-1)
 
 static const CxStream stream_of_kind[] = {
   [CX2341X_CAPTURE_MPEG] = CX_STREAM_MPEG,
@@ -24,12 +18,6 @@ static const CxStream stream_of_kind[] = {
 };
 
 /* The queue, from the card's side ****************************************************************/
-
-static gint64
-now_unlocked (const Cx2341xCapture *self)
-{
-  return (self->paused_at != 0 ? self->paused_at : cx_host_time ()) - self->paused_total;
-}
 
 gint64
 cx_capture_scale_time (const Cx2341xCapture *self, gint64 host_time)
@@ -78,14 +66,21 @@ cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival)
   g_cond_broadcast (&self->changed);
 }
 
+static void
+mark_ended (Cx2341xCapture *self, GError *error)
+{
+  self->ended = TRUE;
+  self->error = error;
+  g_cond_broadcast (&self->changed);
+  g_cond_broadcast (&self->hub->changed);
+}
+
 void
 cx_capture_end (Cx2341xCapture *self, const GError *error)
 {
   if (self->recorder)
     cx_recorder_end (self->recorder, error == NULL);
-  self->ended = TRUE;
-  self->error = error ? g_error_copy (error) : NULL;
-  g_cond_broadcast (&self->changed);
+  mark_ended (self, error ? g_error_copy (error) : NULL);
 }
 
 gint64
@@ -132,10 +127,9 @@ cx2341x_capture_new (Cx2341xDevice *device, Cx2341xCaptureKind kind, GError **er
   self->recorder = kind == CX2341X_CAPTURE_MPEG ? cx_recorder_new (self) : NULL;
   self->pool = cx_packet_pool_new (slab_size (kind));
   self->buffer_size = CX2341X_DEFAULT_BUFFER_SIZE;
-  self->finish_deadline = self->signal_lost_at = NEVER;
+  self->finish_deadline = self->signal_lost_at = CX_NEVER;
   g_cond_init (&self->changed);
 
-  cx_turn_take (&hub->operations, CX_TURN_BRIEF);
   g_mutex_lock (&hub->lock);
   if (!hub->backend) {
     hub->backend = backend;
@@ -143,7 +137,6 @@ cx2341x_capture_new (Cx2341xDevice *device, Cx2341xCaptureKind kind, GError **er
   }
   self->feed->capture = self;
   g_mutex_unlock (&hub->lock);
-  cx_turn_end (&hub->operations);
   return self;
 }
 
@@ -153,12 +146,10 @@ cx2341x_capture_free (Cx2341xCapture *self)
   CxHub *hub = self->hub;
   Cx2341xDevice *device = hub->device;
 
-  cx_turn_take (&hub->operations, CX_TURN_BRIEF);
   g_mutex_lock (&hub->lock);
   self->feed->capture = NULL;
   g_mutex_unlock (&hub->lock);
-  cx_hub_settle (hub, NULL);
-  cx_turn_end (&hub->operations);
+  cx_hub_request_settling (hub, NULL);
   cx_device_release (device, (CxUnit) self->feed->stream);
 
   g_queue_clear_full (&self->packets, (GDestroyNotify) cx2341x_packet_free);
@@ -172,32 +163,44 @@ cx2341x_capture_free (Cx2341xCapture *self)
   cx2341x_device_unref (device);
 }
 
+/* Only takes note, unless the capture is active; then it copies the request in force. */
 static gboolean
-is_active (Cx2341xCapture *self)
+note_if_inactive (Cx2341xCapture *self, const Cx2341xSettings *settings, Cx2341xSettings *in_force)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
-  return cx_capture_is_active (self);
+  *in_force = *self->request;
+  if (cx_capture_is_active (self))
+    return FALSE;
+  *self->request = *settings;
+  return TRUE;
 }
 
 gboolean
 cx2341x_capture_configure (Cx2341xCapture *self, const Cx2341xSettings *settings, GError **error)
 {
-  g_autoptr (CxTurn) turn =
-      cx_turn_take (&self->hub->operations, is_active (self) ? CX_TURN_SLOW : CX_TURN_BRIEF);
-  const Cx2341xSettings before = *self->request;
+  Cx2341xSettings before;
 
-  *self->request = *settings;
-  if (!is_active (self) || cx_hub_update (self->hub, error))
+  if (note_if_inactive (self, settings, &before))
     return TRUE;
+
+  g_autoptr (CxTurn) turn = cx_turn_take (self);
+  g_auto (CxPlan) plan = { 0 };
+
+  /* It may have ended while it waited. */
+  if (note_if_inactive (self, settings, &before))
+    return TRUE;
+  if (cx_plan_change (&plan, self, settings, error) && cx_hub_carry_out (self->hub, &plan, error))
+    return TRUE;
+  g_mutex_lock (&self->hub->lock);
   *self->request = before;
+  g_mutex_unlock (&self->hub->lock);
   return FALSE;
 }
 
 Cx2341xSettings *
 cx2341x_capture_get_settings (Cx2341xCapture *self, GPtrArray *notes, GError **error)
 {
-  g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_BRIEF);
   g_auto (CxPlan) plan = { 0 };
 
   return cx_plan_make (&plan, self->hub, notes, error) ? g_steal_pointer (&plan.settings) : NULL;
@@ -233,7 +236,7 @@ cx2341x_capture_get_time (Cx2341xCapture *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
-  return now_unlocked (self);
+  return cx_capture_now (self);
 }
 
 guint64
@@ -247,15 +250,6 @@ cx2341x_capture_get_stat (Cx2341xCapture *self, Cx2341xCaptureStat stat)
 
 /* Starting, pausing and finishing ****************************************************************/
 
-static gboolean
-has_signal (Cx2341xCapture *self)
-{
-  gboolean present;
-
-  /* A card that cannot tell is recorded until someone stops it. */
-  return !cx2341x_signal_check (self->hub->device, &present, NULL) || present;
-}
-
 static void
 mark_started (Cx2341xCapture *self, gboolean started)
 {
@@ -264,7 +258,7 @@ mark_started (Cx2341xCapture *self, gboolean started)
   self->started = started;
   self->hub->last_start = cx_host_time ();
   self->paused_before_start = self->paused_total;
-  self->last_time = now_unlocked (self);
+  self->last_time = cx_capture_now (self);
 }
 
 gboolean
@@ -272,11 +266,14 @@ cx2341x_capture_start (Cx2341xCapture *self, GError **error)
 {
   g_return_val_if_fail (!self->started, FALSE);
   /* A short tape on a fast card could be over before the reader first looks. */
-  self->signal_seen = has_signal (self);
+  self->signal_seen = cx_capture_has_signal (self);
 
-  g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_SLOW);
+  g_autoptr (CxTurn) turn = cx_turn_take (self);
+  g_auto (CxPlan) plan = { 0 };
+
   mark_started (self, TRUE);
-  if (!is_active (self) || cx_hub_update (self->hub, error))
+  if (!turn ||
+      (cx_plan_make (&plan, self->hub, NULL, error) && cx_hub_carry_out (self->hub, &plan, error)))
     return TRUE;
   mark_started (self, FALSE);
   cx_hub_settle (self->hub, NULL);
@@ -298,9 +295,7 @@ cx2341x_capture_set_paused (Cx2341xCapture *self, gboolean paused, GError **erro
     self->resumed_at = now;
   }
   g_mutex_unlock (&hub->lock);
-
-  g_autoptr (CxTurn) turn = cx_turn_take (&hub->operations, CX_TURN_BRIEF);
-  return cx_hub_settle (hub, error);
+  return cx_hub_request_settling (hub, error);
 }
 
 void
@@ -314,127 +309,14 @@ cx2341x_capture_finish (Cx2341xCapture *self)
   g_cond_broadcast (&self->changed);
 }
 
-/* Reading ****************************************************************************************/
-
-static void
-watch_signal (Cx2341xCapture *self)
+void
+cx2341x_capture_abort (Cx2341xCapture *self)
 {
-  g_mutex_lock (&self->hub->lock);
-  const gboolean active = cx_capture_is_active (self) && !self->finishing;
-  const gint64 timeout = self->signal_timeout;
-  const gint64 now = self->hub->clock.free_running ? self->last_time : now_unlocked (self);
-  g_mutex_unlock (&self->hub->lock);
-
-  /* A card that waits for the reader can race through a drop-out while the watcher sleeps. */
-  if (!active || (timeout == 0 && !self->hub->clock.free_running) || now < self->next_signal_check)
-    return;
-  self->next_signal_check = now + (timeout > 0 ? SIGNAL_CHECK_INTERVAL : DROP_OUT_CHECK_INTERVAL);
-  if (has_signal (self)) {
-    self->signal_seen = TRUE;
-    self->signal_lost_at = NEVER;
-  } else if (self->signal_seen) {
-    if (self->signal_lost_at == NEVER)
-      self->signal_lost_at = now;
-    if (timeout > 0 && now - self->signal_lost_at >= timeout)
-      cx2341x_capture_finish (self);
-  }
-}
-
-/* A GOP that does not end must not keep the reader waiting for ever. */
-static void
-watch_finish (Cx2341xCapture *self)
-{
-  CxHub *hub = self->hub;
-
-  g_mutex_lock (&hub->lock);
-  const gboolean waiting = self->finishing && !self->ended;
-  const gboolean paused = self->paused_at != 0;
-  const gboolean starved = self->packets.length == 0;
-  g_mutex_unlock (&hub->lock);
-
-  if (!waiting)
-    return;
-  if (paused)
-    cx2341x_capture_set_paused (self, FALSE, NULL);
-
-  const gint64 now = hub->backend->ops->now (hub->backend);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&hub->lock);
-  /* A card that waits for the reader is not to blame for the time. */
-  if (self->finish_deadline == NEVER || (hub->clock.free_running && !starved))
-    self->finish_deadline = now + cx_capture_gop_patience (self);
-  if (now > self->finish_deadline && !self->ended) {
-    cx_recorder_break (self->recorder, FALSE);
-    cx_capture_end (self, NULL);
-  }
-}
-
-static void
-wake_reader (G_GNUC_UNUSED GCancellable *cancellable, gpointer user_data)
-{
-  Cx2341xCapture *self = user_data;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
-  g_cond_broadcast (&self->changed);
-}
-
-static void
-wait_for_change (Cx2341xCapture *self, GCancellable *cancellable)
-{
-  const gulong handler =
-      cancellable ? g_cancellable_connect (cancellable, G_CALLBACK (wake_reader), self, NULL) : 0;
-
-  g_mutex_lock (&self->hub->lock);
-  if (self->packets.length == 0 && !self->ended && !g_cancellable_is_cancelled (cancellable)) {
-    if (self->finishing || self->signal_timeout > 0 || self->hub->clock.free_running)
-      g_cond_wait_until (&self->changed, &self->hub->lock, g_get_monotonic_time () + POLL_INTERVAL);
-    else
-      g_cond_wait (&self->changed, &self->hub->lock);
+  self->aborted = TRUE;
+  if (!self->ended) {
+    mark_ended (self,
+        g_error_new_literal (CX2341X_ERROR, CX2341X_ERROR_CANCELLED, "The capture was aborted."));
   }
-  g_mutex_unlock (&self->hub->lock);
-  g_cancellable_disconnect (cancellable, handler);
-}
-
-static Cx2341xPacket *
-pop_packet (Cx2341xCapture *self, gboolean *ended)
-{
-  CxHub *hub = self->hub;
-
-  g_mutex_lock (&hub->lock);
-  CxPacket *packet = g_queue_pop_head (&self->packets);
-  if (packet)
-    self->stats[CX2341X_STAT_WAITING_BYTES] -= packet->public.size + sizeof *packet;
-  self->starved = packet == NULL;
-  const gboolean has_room = cx_hub_end_stalls (hub);
-  *ended = self->ended;
-  g_mutex_unlock (&hub->lock);
-
-  if (has_room)
-    hub->backend->ops->capture.resume_flow (hub->backend);
-  return packet ? &packet->public : NULL;
-}
-
-Cx2341xPacket *
-cx2341x_capture_read (Cx2341xCapture *self, GCancellable *cancellable, GError **error)
-{
-  while (!g_cancellable_is_cancelled (cancellable)) {
-    gboolean ended;
-
-    watch_signal (self);
-    watch_finish (self);
-    Cx2341xPacket *packet = pop_packet (self, &ended);
-    /* The card need not wait until the queue has been read. */
-    if (ended && !self->stopped) {
-      g_autoptr (CxTurn) turn = cx_turn_take (&self->hub->operations, CX_TURN_BRIEF);
-
-      self->stopped = TRUE;
-      cx_hub_settle (self->hub, NULL);
-    }
-    if (!packet && ended && self->error)
-      g_propagate_error (error, g_error_copy (self->error));
-    if (packet || ended)
-      return packet;
-    wait_for_change (self, cancellable);
-  }
-  g_set_error_literal (error, CX2341X_ERROR, CX2341X_ERROR_CANCELLED, "The wait was cancelled.");
-  return NULL;
 }

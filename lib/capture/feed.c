@@ -70,10 +70,10 @@ someone_is_about_to_start (const CxHub *self)
   return FALSE;
 }
 
-static CxRecorder *
-get_recorder (const CxHub *hub)
+CxRecorder *
+cx_hub_get_recorder (const CxHub *self)
 {
-  const Cx2341xCapture *capture = hub->feeds[CX_STREAM_MPEG].capture;
+  const Cx2341xCapture *capture = self->feeds[CX_STREAM_MPEG].capture;
 
   return cx_capture_is_active (capture) ? capture->recorder : NULL;
 }
@@ -87,7 +87,7 @@ must_wait (const CxFeed *self, guint divisor)
 
   /* A restart needs the end of the GOP, whoever is full, and nothing after that. */
   if (hub->cutting)
-    return !get_recorder (hub) || cx_recorder_is_idle (get_recorder (hub));
+    return !cx_hub_get_recorder (hub) || cx_recorder_is_idle (cx_hub_get_recorder (hub));
   if (!any_capture_runs (hub) || someone_is_about_to_start (hub))
     return TRUE;
   if (!cx_capture_is_active (capture) || capture->paused_at != 0)
@@ -129,7 +129,7 @@ void
 cx_feed_break (CxFeed *self, Cx2341xGap gap)
 {
   const gboolean restarted = gap != CX2341X_GAP_LOSS;
-  CxRecorder *recorder = get_recorder (self->hub);
+  CxRecorder *recorder = cx_hub_get_recorder (self->hub);
 
   if (recorder && self->stream == CX_STREAM_MPEG)
     cx_recorder_break (recorder, restarted);
@@ -201,7 +201,7 @@ static void
 take_raw_chunk (CxFeed *self, const CxChunk *chunk, gint64 arrival)
 {
   Cx2341xCapture *capture = self->capture;
-  CxRecorder *recorder = get_recorder (self->hub);
+  CxRecorder *recorder = cx_hub_get_recorder (self->hub);
   const gint64 units = self->stream == CX_STREAM_PCM ? chunk->size / SAMPLE_PAIR_SIZE : 1;
   gint64 duration;
   const gint64 time = time_chunk (self, chunk, units, arrival, &duration);

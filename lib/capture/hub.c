@@ -19,7 +19,7 @@ create_hub (Cx2341xDevice *device)
   CxHub *self = g_new0 (CxHub, 1);
 
   self->device = device;
-  cx_turnstile_init (&self->operations);
+  g_cond_init (&self->changed);
   g_mutex_init (&self->lock);
   for (guint i = 0; i < CX_STREAM_COUNT; i++)
     self->feeds[i] = (CxFeed){ .hub = self, .stream = i };
@@ -32,7 +32,7 @@ destroy_hub (gpointer data)
 {
   CxHub *self = data;
 
-  cx_turnstile_clear (&self->operations);
+  g_cond_clear (&self->changed);
   g_mutex_clear (&self->lock);
   g_free (self);
 }
@@ -109,8 +109,8 @@ start_stream (CxHub *self, CxFeed *feed, GError **error)
   g_mutex_lock (&self->lock);
   cx_stream_clock_break (&feed->clock, cx_host_time ());
   feed->count = 0;
-  if (feed->stream == CX_STREAM_MPEG)
-    cx_recorder_begin (feed->capture->recorder);
+  if (feed->stream == CX_STREAM_MPEG && cx_hub_get_recorder (self))
+    cx_recorder_begin (cx_hub_get_recorder (self));
   g_mutex_unlock (&self->lock);
 
   const gboolean started =
@@ -121,40 +121,75 @@ start_stream (CxHub *self, CxFeed *feed, GError **error)
   return started;
 }
 
-/* Lets the MPEG stream run to the end of its GOP, if that comes in time. */
-static void
+/* Whether a source's state change may be waiting for this turn: one that is leaving, or one that
+ * switches to its own input as it comes. With `lock`. */
+static gboolean
+is_hurried (const CxHub *self)
+{
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    const Cx2341xCapture *capture = self->feeds[i].capture;
+
+    if (capture && (capture->aborted || !capture->started) &&
+        (capture == self->requester || self->switches > 0))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* Whether the restart is no longer wanted, and nothing has been cut for it yet. With `lock`. */
+static gboolean
+is_called_off (const CxHub *self)
+{
+  const CxRecorder *recorder = cx_hub_get_recorder (self);
+
+  return self->requester && self->requester->ended &&
+      (!recorder || cx_recorder_is_keeping (recorder));
+}
+
+/* With `lock`. */
+static gboolean
+is_cut_due (const CxHub *self, gint64 waited)
+{
+  const CxRecorder *recorder = cx_hub_get_recorder (self);
+
+  return !recorder || cx_recorder_is_idle (recorder) ||
+      waited > MIN (cx_capture_gop_patience (self->feeds[CX_STREAM_MPEG].capture),
+                   is_hurried (self) ? HURRIED_CUT : LONGEST_CUT);
+}
+
+/* Lets the MPEG stream run to the end of its GOP, if that comes in time. FALSE if called off. */
+static gboolean
 wait_for_cut (CxHub *self)
 {
-  Cx2341xCapture *capture = self->feeds[CX_STREAM_MPEG].capture;
   CxBackend *backend = self->backend;
 
   if (!self->feeds[CX_STREAM_MPEG].running || !pause_encoder (self, FALSE, NULL))
-    return;
+    return TRUE;
   resume_flow (self);
 
-  const gint64 start = backend->ops->now (backend);
-  for (gboolean done = FALSE; !done;) {
+  for (const gint64 start = backend->ops->now (backend);;) {
     const gint64 waited = backend->ops->now (backend) - start;
-    const gint64 longest = cx_turnstile_is_pressed (&self->operations) ? HURRIED_CUT : LONGEST_CUT;
+    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-    g_mutex_lock (&self->lock);
-    done = !cx_capture_is_active (capture) || cx_recorder_is_idle (capture->recorder) ||
-        waited > MIN (cx_capture_gop_patience (capture), longest);
-    if (!done)
-      g_cond_wait_until (
-          &capture->changed, &self->lock, g_get_monotonic_time () + CUT_POLL_INTERVAL);
-    g_mutex_unlock (&self->lock);
+    if (is_called_off (self)) {
+      self->cutting = FALSE;
+      return FALSE;
+    }
+    if (is_cut_due (self, waited))
+      return TRUE;
+    g_cond_wait_until (&self->changed, &self->lock, g_get_monotonic_time () + CUT_POLL_INTERVAL);
   }
 }
 
-/* Stops every stream, to start them again. */
-static void
+/* Stops every stream, to start them again. FALSE if called off. */
+static gboolean
 interrupt_streams (CxHub *self)
 {
   g_mutex_lock (&self->lock);
   self->cutting = TRUE;
   g_mutex_unlock (&self->lock);
-  wait_for_cut (self);
+  if (!wait_for_cut (self))
+    return FALSE;
 
   for (guint i = 0; i < CX_STREAM_COUNT; i++) {
     CxFeed *feed = &self->feeds[stream_order[i]];
@@ -171,15 +206,15 @@ interrupt_streams (CxHub *self)
   /* The new timestamps may be near the old ones by chance. */
   cx_card_clock_forget_fit (&self->clock);
   g_mutex_unlock (&self->lock);
+  return TRUE;
 }
 
 static void
 replace_settings (CxHub *self, const CxPlan *plan)
 {
+  g_mutex_lock (&self->lock);
   g_clear_pointer (&self->request, cx2341x_settings_free);
   self->request = plan ? cx2341x_settings_copy (plan->request) : NULL;
-
-  g_mutex_lock (&self->lock);
   g_clear_pointer (&self->settings, g_atomic_rc_box_release);
   self->settings = plan ? g_atomic_rc_box_dup (sizeof *plan->settings, plan->settings) : NULL;
   self->sliced_vbi = plan && plan->sliced_vbi;
@@ -252,8 +287,8 @@ fail_stopped_captures (CxHub *self, const GError *error)
   }
 }
 
-static gboolean
-carry_out (CxHub *self, const CxPlan *plan, GError **error)
+gboolean
+cx_hub_carry_out (CxHub *self, const CxPlan *plan, GError **error)
 {
   g_autoptr (GError) failure = NULL;
 
@@ -261,7 +296,8 @@ carry_out (CxHub *self, const CxPlan *plan, GError **error)
     /* Nothing to change over from. */
   } else if (cx_settings_need_restart (self->settings, plan->settings) ||
       self->sliced_vbi != plan->sliced_vbi) {
-    interrupt_streams (self);
+    if (!interrupt_streams (self))
+      return cx_hub_settle (self, error);
   } else if (!same_values (self->settings, plan->settings) &&
       !self->backend->ops->capture.configure (
           self->backend, plan->settings, plan->sliced_vbi, error)) {
@@ -276,14 +312,6 @@ carry_out (CxHub *self, const CxPlan *plan, GError **error)
   return FALSE;
 }
 
-gboolean
-cx_hub_update (CxHub *self, GError **error)
-{
-  g_auto (CxPlan) plan = { 0 };
-
-  return cx_plan_make (&plan, self, NULL, error) && carry_out (self, &plan, error);
-}
-
 /* Starts the streams again after a switch, which may have chosen a norm that the settings do not
  * suit. The recording matters more, so the norm then goes back. */
 static gboolean
@@ -293,14 +321,14 @@ resume_after_switch (CxHub *self, GError **error)
   g_autoptr (GError) refusal = NULL;
 
   if (cx_plan_make (&plan, self, NULL, &refusal))
-    return carry_out (self, &plan, error);
+    return cx_hub_carry_out (self, &plan, error);
 
   cx_plan_clear (&plan);
   plan.request = cx2341x_settings_copy (self->request);
   plan.settings = cx2341x_settings_copy (self->settings);
   plan.sliced_vbi = self->sliced_vbi;
   if (cx2341x_device_set_control (self->device, CX2341X_CONTROL_NORM, plan.settings->norm, NULL)) {
-    carry_out (self, &plan, NULL);
+    cx_hub_carry_out (self, &plan, NULL);
   } else {
     fail_stopped_captures (self, refusal);
     cx_hub_settle (self, NULL);
@@ -314,7 +342,7 @@ cx2341x_capture_switch (
     Cx2341xDevice *device, Cx2341xSwitchFunc func, gpointer user_data, GError **error)
 {
   CxHub *self = cx_hub_get (device);
-  g_autoptr (CxTurn) turn = cx_turn_take (&self->operations, CX_TURN_SLOW);
+  g_autoptr (CxTurn) turn = cx_turn_take_for_switch (self);
 
   if (!any_stream_runs (self))
     return func (user_data, error);

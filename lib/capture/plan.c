@@ -100,6 +100,16 @@ choose_vbi (CxPlan *plan, const CxHub *hub, GError **error)
   return TRUE;
 }
 
+static gboolean
+make_plan (CxPlan *plan, const CxHub *hub, gint norm, GPtrArray *notes, GError **error)
+{
+  plan->request = merge_requests (hub);
+  plan->settings =
+      cx2341x_settings_resolve (plan->request, norm, hub->backend->info.capabilities, notes, error);
+  return plan->settings && check_wishes (hub, plan->settings, error) &&
+      choose_vbi (plan, hub, error);
+}
+
 gboolean
 cx_plan_make (CxPlan *plan, CxHub *hub, GPtrArray *notes, GError **error)
 {
@@ -107,11 +117,30 @@ cx_plan_make (CxPlan *plan, CxHub *hub, GPtrArray *notes, GError **error)
 
   if (!cx2341x_device_get_control (hub->device, CX2341X_CONTROL_NORM, &norm, error))
     return FALSE;
-  plan->request = merge_requests (hub);
-  plan->settings =
-      cx2341x_settings_resolve (plan->request, norm, hub->backend->info.capabilities, notes, error);
-  return plan->settings && check_wishes (hub, plan->settings, error) &&
-      choose_vbi (plan, hub, error);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&hub->lock);
+  return make_plan (plan, hub, norm, notes, error);
+}
+
+gboolean
+cx_plan_change (
+    CxPlan *plan, Cx2341xCapture *capture, const Cx2341xSettings *request, GError **error)
+{
+  CxHub *hub = capture->hub;
+  gint norm;
+
+  if (!cx2341x_device_get_control (hub->device, CX2341X_CONTROL_NORM, &norm, error))
+    return FALSE;
+
+  /* No other capture's plan may see a request that is refused. */
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&hub->lock);
+  const Cx2341xSettings before = *capture->request;
+
+  *capture->request = *request;
+  if (make_plan (plan, hub, norm, NULL, error))
+    return TRUE;
+  *capture->request = before;
+  return FALSE;
 }
 
 void

@@ -376,7 +376,7 @@ cx_recorder_feed (CxRecorder *self, const guint8 *data, gsize size, gint64 arriv
     end_cleanly (self);
   } else {
     close_output (self);
-    g_cond_broadcast (&capture->changed);
+    g_cond_broadcast (&capture->hub->changed);
   }
 }
 
@@ -417,6 +417,12 @@ cx_recorder_end (CxRecorder *self, gboolean complete)
   else
     cx_splicer_abandon (self->splicer);
   close_output (self);
+}
+
+gboolean
+cx_recorder_is_keeping (const CxRecorder *self)
+{
+  return cx_splicer_is_keeping (self->splicer);
 }
 
 gboolean

@@ -94,11 +94,15 @@ CX2341X_API void cx2341x_capture_set_signal_timeout (Cx2341xCapture *self, gint6
 /* Once only. Starting an idle encoder blocks for some tenths of a second. */
 CX2341X_API gboolean cx2341x_capture_start (Cx2341xCapture *self, GError **error);
 /* A pause is left out of the recording and of its time. The encoder itself pauses where it can and
- * no other capture needs it; otherwise an MPEG stream pauses and resumes between GOPs. */
+ * no other capture needs it; otherwise an MPEG stream pauses and resumes between GOPs. Like
+ * cx2341x_capture_free(), this never waits for a restart of the encoder. */
 CX2341X_API gboolean cx2341x_capture_set_paused (
     Cx2341xCapture *self, gboolean paused, GError **error);
 /* Asks for the end: MPEG ends with its current GOP, the others at once. Does not block. */
 CX2341X_API void cx2341x_capture_finish (Cx2341xCapture *self);
+/* Ends it at once, so that other threads' calls return and it can be freed: one that waits to start
+ * or configure it does nothing, and reading ends as cancelled. Does not block. */
+CX2341X_API void cx2341x_capture_abort (Cx2341xCapture *self);
 
 /* Waits for the next packet. Once all that was captured has been read, returns NULL: with an error
  * if the card failed, without one at the end. */

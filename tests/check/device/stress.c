@@ -7,11 +7,11 @@
 #include "support/media.h"
 #include "support/pipeline.h"
 
+#include <cx2341x/capture.h>
+
 #define DEVICE "virtual:stats=stats"
 #define STATE_CHANGE_LIMIT (2 * GST_SECOND)
-/* The four sources share the encoder, so one may have to wait for the restarts of the others. */
-#define CAPTURE_JOBS 4
-#define CAPTURE_STATE_CHANGE_LIMIT (CAPTURE_JOBS * STATE_CHANGE_LIMIT)
+#define CAPTURE_JOBS 4 /* the first ones */
 
 typedef struct {
   const gchar *description;
@@ -161,8 +161,7 @@ test_stress (void)
   }
   for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
     g_assert_cmpuint (player->pipeline->errors->len, ==, 0);
-    g_assert_cmpint (player->longest_change, <,
-        player < players + CAPTURE_JOBS ? CAPTURE_STATE_CHANGE_LIMIT : STATE_CHANGE_LIMIT);
+    g_assert_cmpint (player->longest_change, <, STATE_CHANGE_LIMIT);
     test_pipeline_free (player->pipeline);
   }
   cx2341x_device_unref (device);
@@ -171,11 +170,115 @@ test_stress (void)
   g_assert_cmpint (test_read_stat ("stats", "osd-bytes"), >, 0);
 }
 
+typedef struct {
+  Cx2341xDevice *device;
+  GAsyncQueue *begun;
+  GAsyncQueue *may_end;
+} Restart;
+
+static void
+await_token (GAsyncQueue *queue)
+{
+  g_assert_nonnull (g_async_queue_timeout_pop (queue, TEST_DEADLINE_SECONDS * G_TIME_SPAN_SECOND));
+}
+
+static gboolean
+stand_still (gpointer user_data, G_GNUC_UNUSED GError **error)
+{
+  Restart *restart = user_data;
+
+  g_async_queue_push (restart->begun, restart);
+  await_token (restart->may_end);
+  return TRUE;
+}
+
+static gpointer
+restart_slowly (gpointer user_data)
+{
+  Restart *restart = user_data;
+
+  g_assert_true (cx2341x_capture_switch (restart->device, stand_still, restart, NULL));
+  return NULL;
+}
+
+static gpointer
+change_size (gpointer element)
+{
+  g_object_set (element, "width", 352, NULL);
+  return NULL;
+}
+
+static guint64
+count_frames (TestPipeline *pipeline)
+{
+  g_autoptr (GstStructure) stats = NULL;
+  guint64 frames = 0;
+
+  g_object_get (test_pipeline_get (pipeline, "x"), "stats", &stats, NULL);
+  g_assert_true (gst_structure_get_uint64 (stats, "frames", &frames));
+  return frames;
+}
+
+static void
+await_frames (TestPipeline *pipeline)
+{
+  const guint64 before = count_frames (pipeline);
+
+  for (guint tries = 0; count_frames (pipeline) == before; tries++) {
+    g_assert_cmpuint (tries, <, TEST_DEADLINE_SECONDS * 50);
+    g_usleep (G_USEC_PER_SEC / 50);
+  }
+}
+
+/* The restart does not end until all the state changes have, so no clock is needed to see that they
+ * do not wait for it. Each source's own start does, and so does a new size for the encoder. */
+static void
+test_endless_restart (void)
+{
+  static const GstState states[] = { GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_NULL,
+    GST_STATE_PLAYING, GST_STATE_READY, GST_STATE_PLAYING };
+  Restart restart = { cx2341x_device_open (DEVICE, 0, NULL), g_async_queue_new (),
+    g_async_queue_new () };
+  TestPipeline *pipelines[CAPTURE_JOBS];
+
+  for (guint i = 0; i < CAPTURE_JOBS; i++) {
+    pipelines[i] = test_pipeline_new ("%s async=false", jobs[i].description);
+    test_pipeline_set_state (pipelines[i], GST_STATE_PLAYING);
+    await_frames (pipelines[i]);
+  }
+  GThread *restarter = g_thread_new ("restart", restart_slowly, &restart);
+  await_token (restart.begun);
+  GThread *writer = g_thread_new ("size", change_size, test_pipeline_get (pipelines[0], "x"));
+
+  for (gsize step = 0; step < G_N_ELEMENTS (states); step++) {
+    /* This lets the other threads get as far as their waits. */
+    g_usleep (G_USEC_PER_SEC / 10);
+    for (guint i = 0; i < CAPTURE_JOBS; i++)
+      test_pipeline_set_state (pipelines[i], states[step]);
+  }
+  g_async_queue_push (restart.may_end, &restart);
+  g_thread_join (restarter);
+  g_thread_join (writer);
+
+  for (guint i = 0; i < CAPTURE_JOBS; i++)
+    await_frames (pipelines[i]);
+  for (guint i = 0; i < CAPTURE_JOBS; i++) {
+    test_pipeline_poll (pipelines[i]);
+    g_assert_cmpuint (pipelines[i]->errors->len + pipelines[i]->warnings->len, ==, 0);
+    test_pipeline_free (pipelines[i]);
+  }
+  g_async_queue_unref (restart.begun);
+  g_async_queue_unref (restart.may_end);
+  cx2341x_device_unref (restart.device);
+  g_assert_cmpint (test_read_stat ("stats", "violations"), ==, 0);
+}
+
 int
 main (int argc, char **argv)
 {
   g_setenv ("CX2341X_DEVICE", DEVICE, TRUE);
   test_gst_init (&argc, &argv);
   g_test_add_func ("/stress/all-elements", test_stress);
+  g_test_add_func ("/stress/endless-restart", test_endless_restart);
   return test_gst_run ();
 }
