@@ -89,3 +89,26 @@ vc_ffmpeg_load (GError **error)
       "that has them.");
   return FALSE;
 }
+
+AVCodecContext *
+vc_ffmpeg_new_context (const AVCodec *codec)
+{
+  AVCodecContext *context = avcodec_alloc_context3 (codec);
+
+  if (!context)
+    g_error ("Out of memory");
+  context->log_level_offset = AV_LOG_TRACE;
+  context->thread_count = 1;
+  return context;
+}
+
+AVPacket *
+vc_ffmpeg_new_packet (const guint8 *data, gsize size)
+{
+  AVPacket *packet = av_packet_alloc ();
+
+  if (!packet || av_new_packet (packet, (gint) size) < 0)
+    g_error ("Out of memory");
+  memcpy (packet->data, data, size);
+  return packet;
+}

@@ -14,6 +14,12 @@
 /* Loads the libraries now, and checks that they have the codecs that the card needs. */
 gboolean vc_ffmpeg_load (GError **error);
 
+/* Not yet open. It logs nothing and starts no thread. Free it with avcodec_free_context(). */
+AVCodecContext *vc_ffmpeg_new_context (const AVCodec *codec);
+
+/* A copy of the data, with the padding that decoders read beyond it. */
+AVPacket *vc_ffmpeg_new_packet (const guint8 *data, gsize size);
+
 /* Returns `*cache`, which it fills first if need be. Aborts if FFmpeg cannot be loaded. */
 gpointer vc_ffmpeg_find (gpointer *cache, const gchar *name);
 

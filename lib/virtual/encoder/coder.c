@@ -4,13 +4,8 @@
 AVCodecContext *
 vc_coder_new (enum AVCodecID id)
 {
-  AVCodecContext *context = avcodec_alloc_context3 (
+  return vc_ffmpeg_new_context (
       id == AV_CODEC_ID_MP2 ? avcodec_find_encoder_by_name ("mp2") : avcodec_find_encoder (id));
-
-  vc_coder_check (context != NULL);
-  context->log_level_offset = AV_LOG_TRACE;
-  context->thread_count = 1;
-  return context;
 }
 
 void

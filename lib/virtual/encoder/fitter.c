@@ -49,14 +49,15 @@ static struct SwsContext *
 new_scaler (const Shape *shape)
 {
   struct SwsContext *scaler = sws_alloc_context ();
-  gboolean full_range = shape->range == AVCOL_RANGE_JPEG;
+  enum AVPixelFormat format = get_plain_format (shape->format);
+  gboolean full_range = shape->range == AVCOL_RANGE_JPEG || format != shape->format;
   const struct {
     const gchar *name;
     gint value;
   } options[] = {
     { "srcw", shape->from_width },
     { "srch", shape->from_height },
-    { "src_format", get_plain_format (shape->format) },
+    { "src_format", format },
     { "src_range", full_range },
     { "dstw", shape->to_width },
     { "dsth", shape->to_height },

@@ -5,6 +5,8 @@
 #define LONGEST_GAP (10 * CX_SECOND)
 #define LONGEST_OVERLAP (500 * CX_MSEC)
 #define USUAL_FRAME_TIME (40 * CX_MSEC)
+/* In a row, before a file counts as over: 256 MiB of junk in a transport stream. */
+#define MOST_SETBACKS 4096
 
 struct VcTrack {
   AVFormatContext *format;
@@ -45,15 +47,13 @@ open_stream (VcTrack *self, enum AVMediaType type)
   self->stream = self->format->streams[index];
   for (guint i = 0; i < self->format->nb_streams; i++)
     self->format->streams[i]->discard = (gint) i == index ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
-  self->codec = avcodec_alloc_context3 (codec);
+  self->codec = vc_ffmpeg_new_context (codec);
   self->packet = av_packet_alloc ();
   self->frame = av_frame_alloc ();
-  if (!self->codec || !self->packet || !self->frame)
+  if (!self->packet || !self->frame)
     return AVERROR (ENOMEM);
   result = avcodec_parameters_to_context (self->codec, self->stream->codecpar);
   self->codec->pkt_timebase = self->stream->time_base;
-  self->codec->log_level_offset = AV_LOG_TRACE;
-  self->codec->thread_count = 1;
   return result < 0 ? result : avcodec_open2 (self->codec, codec, NULL);
 }
 
@@ -85,23 +85,34 @@ vc_track_free (VcTrack *self)
   g_free (self);
 }
 
-/* Damaged packets are passed over. */
+/* Gives the decoder a packet, or tells it of the end. FALSE if there was none to give just now. */
+static gboolean
+feed (VcTrack *self)
+{
+  gint result = av_read_frame (self->format, self->packet);
+
+  /* A demuxer that is searching through junk says so every 64 KiB. */
+  if (result == AVERROR (EAGAIN))
+    return FALSE;
+  if (result < 0 || self->packet->stream_index == self->stream->index)
+    (void) avcodec_send_packet (self->codec, result < 0 ? NULL : self->packet);
+  av_packet_unref (self->packet);
+  return result >= 0;
+}
+
+/* Damage is passed over. A decoder that has reported some may still hold frames, and takes no
+ * packet until it asks for one. */
 static gboolean
 decode (VcTrack *self)
 {
-  for (;;) {
+  for (guint setbacks = 0; setbacks < MOST_SETBACKS;) {
     gint result = avcodec_receive_frame (self->codec, self->frame);
 
     if (result >= 0 || result == AVERROR_EOF)
       return result >= 0;
-    if (av_read_frame (self->format, self->packet) < 0) {
-      if (avcodec_send_packet (self->codec, NULL) < 0)
-        return FALSE;
-    } else if (self->packet->stream_index == self->stream->index) {
-      avcodec_send_packet (self->codec, self->packet);
-    }
-    av_packet_unref (self->packet);
+    setbacks = result == AVERROR (EAGAIN) && feed (self) ? 0 : setbacks + 1;
   }
+  return FALSE;
 }
 
 static gint64

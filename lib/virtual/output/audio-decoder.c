@@ -155,16 +155,12 @@ static void
 decode_frame (VcAudioDecoder *self)
 {
   g_autofree Frame *frame = pop_frame (self);
-  AVPacket *packet = av_packet_alloc ();
+  AVPacket *packet = vc_ffmpeg_new_packet (frame->data, frame->header.size);
   AVFrame *decoded;
 
-  if (!packet)
-    g_error ("Out of memory");
-  packet->data = frame->data;
-  packet->size = (int) frame->header.size;
-  /* A frame that cannot be decoded leaves a gap. */
   if (!self->context)
     self->context = vc_decoder_context_new (VC_AUDIO_DECODER);
+  /* A frame that cannot be decoded leaves a gap. */
   (void) avcodec_send_packet (self->context, packet);
   av_packet_free (&packet);
 

@@ -4,14 +4,11 @@
 AVCodecContext *
 vc_decoder_context_new (const gchar *name)
 {
-  const AVCodec *codec = avcodec_find_decoder_by_name (name);
-  AVCodecContext *context = avcodec_alloc_context3 (codec);
+  AVCodecContext *context = vc_ffmpeg_new_context (avcodec_find_decoder_by_name (name));
 
-  if (context) {
-    context->log_level_offset = AV_LOG_TRACE;
-    context->thread_count = 1;
-  }
-  if (!context || avcodec_open2 (context, codec, NULL) < 0)
+  /* The sound decoder can also give the channels interleaved. */
+  context->request_sample_fmt = AV_SAMPLE_FMT_S16P;
+  if (avcodec_open2 (context, NULL, NULL) < 0)
     g_error ("Out of memory");
   return context;
 }

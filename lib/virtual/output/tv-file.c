@@ -70,10 +70,10 @@ open_muxer (VcTvFile *self)
 
   if (status < 0 || !codec)
     return status < 0 ? status : AVERROR_ENCODER_NOT_FOUND;
-  self->encoder = avcodec_alloc_context3 (codec);
+  self->encoder = vc_ffmpeg_new_context (codec);
   self->picture = av_frame_alloc ();
   self->packet = av_packet_alloc ();
-  if (!self->encoder || !self->picture || !self->packet)
+  if (!self->picture || !self->packet)
     return AVERROR (ENOMEM);
   return avio_open (&self->muxer->pb, url, AVIO_FLAG_WRITE);
 }
@@ -137,7 +137,6 @@ add_video_stream (VcTvFile *self, const VcTvFormat *format)
   encoder->colorspace = format->is_50hz ? AVCOL_SPC_BT470BG : AVCOL_SPC_SMPTE170M;
   encoder->color_primaries = format->is_50hz ? AVCOL_PRI_BT470BG : AVCOL_PRI_SMPTE170M;
   encoder->color_trc = AVCOL_TRC_SMPTE170M;
-  encoder->thread_count = 1;
   if (!stream)
     return AVERROR (ENOMEM);
   if ((status = avcodec_open2 (encoder, NULL, NULL)) < 0 ||

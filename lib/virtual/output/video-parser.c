@@ -259,10 +259,7 @@ finish_picture (VcVideoParser *self, const guint8 *data, gsize size)
     return;
 
   picture = g_new (VcCodedPicture, 1);
-  picture->packet = av_packet_alloc ();
-  if (!picture->packet || av_new_packet (picture->packet, (int) size) < 0)
-    g_error ("Out of memory");
-  memcpy (picture->packet->data, data, size);
+  picture->packet = vc_ffmpeg_new_packet (data, size);
   if (headers.has_sequence)
     hide_aspect (picture->packet->data + headers.sequence_at);
   picture->info = headers.info;

@@ -89,14 +89,28 @@ test_joined_files (void)
     g_assert_cmpint (g_array_index (numbers, gint, i), ==, i % 40);
 }
 
+/* More than FFmpeg searches for a packet in one go. */
 static void
-test_still (void)
+test_long_hole (void)
 {
+  g_autoptr (GArray) numbers = NULL;
+
+  test_make_clip (176, 128, "25", 40, "-c:v mpeg2video -q:v 2 -an part.ts");
+  test_run ("(cat part.ts; head -c 200000 /dev/zero; cat part.ts) > holed.ts");
+  numbers = record_numbers ("speed=max,input=holed.ts,loop=0", 80);
+  for (guint i = 0; i < 80; i++)
+    g_assert_cmpint (g_array_index (numbers, gint, i), ==, i % 40);
+}
+
+static void
+test_still (gconstpointer output)
+{
+  g_autofree gchar *options = g_strconcat ("speed=max,input=", strrchr (output, ' ') + 1, NULL);
   g_autoptr (Recorder) recorder = NULL;
 
   /* JPEG's white is 255, and a card's 235. */
-  test_run (FFMPEG "-f lavfi -i color=white:s=64x64 -frames:v 1 white.jpg");
-  recorder = recorder_new ("speed=max,input=white.jpg");
+  test_run (FFMPEG "-f lavfi -i color=white:s=64x64 -frames:v 1 %s", (const gchar *) output);
+  recorder = recorder_new (options);
   recorder_prepare (recorder);
   recorder_start (recorder, STREAM_YUV);
   recorder_run (recorder, STREAM_YUV, 10);
@@ -186,7 +200,10 @@ main (int argc, char **argv)
   g_test_add_func ("/input/end-of-tape", test_end_of_tape);
   g_test_add_func ("/input/runs-on-unseen", test_runs_on_unseen);
   g_test_add_func ("/input/joined-files", test_joined_files);
-  g_test_add_func ("/input/still", test_still);
+  g_test_add_func ("/input/long-hole", test_long_hole);
+  g_test_add_data_func ("/input/still/jpeg", "-c:v mjpeg white.jpg", test_still);
+  g_test_add_data_func ("/input/still/range-in-format",
+      "-c:v rawvideo -pix_fmt yuvj420p -vtag J420 white.avi", test_still);
   g_test_add_func ("/input/colours", test_colours);
   g_test_add_func ("/input/fields", test_fields);
   g_test_add_func ("/input/mono", test_mono);
