@@ -98,26 +98,31 @@ cx_vfio_group_find (const CxPciCard *card, GError **error)
   return g_steal_pointer (&group);
 }
 
-static rlim_t
-get_lock_limit (void)
-{
-  struct rlimit limit = { RLIM_INFINITY, RLIM_INFINITY };
-
-  getrlimit (RLIMIT_MEMLOCK, &limit);
-  return limit.rlim_cur;
-}
-
+/* The kernel honours no capability that is held only within a user namespace, as by the root of a
+ * container without privileges. Such a namespace maps fewer than all user ids. */
 static gboolean
 may_ignore_lock_limit (void)
 {
   struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
   struct __user_cap_data_struct data[_LINUX_CAPABILITY_U32S_3] = { 0 };
+  g_autofree gchar *users = cx_system_read ("/proc/self", "uid_map");
 
-  return syscall (SYS_capget, &header, data) == 0 && data[0].effective & 1u << CAP_IPC_LOCK;
+  return (users == NULL || g_str_has_suffix (users, " 4294967295")) &&
+      syscall (SYS_capget, &header, data) == 0 && data[0].effective & 1u << CAP_IPC_LOCK;
 }
 
-void
-cx_vfio_report_lock_limit (gsize size, GError **error)
+static rlim_t
+get_lock_limit (void)
+{
+  struct rlimit limit = { RLIM_INFINITY, RLIM_INFINITY };
+
+  if (!may_ignore_lock_limit ())
+    getrlimit (RLIMIT_MEMLOCK, &limit);
+  return limit.rlim_cur;
+}
+
+static void
+report_lock_limit (gsize size, GError **error)
 {
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_PERMISSION,
       "The locked-memory limit of %" G_GUINT64_FORMAT " KiB leaves no room for %zu KiB of DMA "
@@ -132,6 +137,20 @@ cx_vfio_fail (const gchar *step, GError **error)
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_IO,
       "VFIO could not %s: %s. See what dmesg says, or " USE_IVTV, step, g_strerror (errno));
   return FALSE;
+}
+
+/* The kernel has one code for a limit that is reached and for a lack of memory. */
+gboolean
+cx_vfio_fail_to_map (gsize size, GError **error)
+{
+  const gint cause = errno;
+
+  if (cause == ENOMEM && get_lock_limit () != RLIM_INFINITY) {
+    report_lock_limit (size, error);
+    return FALSE;
+  }
+  errno = cause;
+  return cx_vfio_fail ("map a DMA buffer", error);
 }
 
 gboolean
@@ -154,8 +173,8 @@ cx_vfio_check (const gchar *address, GError **error)
 
   if (group == NULL)
     return FALSE;
-  if (get_lock_limit () < LOCKED_MEMORY_NEEDED && !may_ignore_lock_limit ()) {
-    cx_vfio_report_lock_limit (LOCKED_MEMORY_NEEDED, error);
+  if (get_lock_limit () < LOCKED_MEMORY_NEEDED) {
+    report_lock_limit (LOCKED_MEMORY_NEEDED, error);
     return FALSE;
   }
   return TRUE;

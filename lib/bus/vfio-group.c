@@ -201,10 +201,7 @@ pin (CxVfioGroup *self, gsize page, CxDmaBuffer *buffer, GError **error)
     g_array_insert_val (self->buffers, index, *buffer);
     return TRUE;
   }
-  if (errno != ENOMEM)
-    return cx_vfio_fail ("map a DMA buffer", error);
-  cx_vfio_report_lock_limit (buffer->size, error);
-  return FALSE;
+  return cx_vfio_fail_to_map (buffer->size, error);
 }
 
 gboolean

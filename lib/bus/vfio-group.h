@@ -21,8 +21,7 @@ void cx_vfio_group_release (CxVfioGroup *self, const CxPciCard *card);
 gboolean cx_vfio_group_map (CxVfioGroup *self, gsize size, CxDmaBuffer *buffer, GError **error);
 void cx_vfio_group_unmap (CxVfioGroup *self, const CxDmaBuffer *buffer);
 
-/* Sets the error for a process that may not lock `size` bytes more. */
-void cx_vfio_report_lock_limit (gsize size, GError **error);
-
 /* Sets the error for the step that has just failed with errno. Returns FALSE. */
 gboolean cx_vfio_fail (const gchar *step, GError **error);
+/* The same, for the mapping of `size` bytes. */
+gboolean cx_vfio_fail_to_map (gsize size, GError **error);

@@ -245,10 +245,10 @@ map_regions (Vfio *self, GError **error)
 }
 
 static gboolean
-write_command (const Vfio *self, guint16 bits)
+enable (const Vfio *self, guint16 bit)
 {
-  return write_config (self, PCI_COMMAND, 2, read_config (self, PCI_COMMAND, 2) | bits) &&
-      (read_config (self, PCI_COMMAND, 2) & bits) == bits;
+  return write_config (self, PCI_COMMAND, 2, read_config (self, PCI_COMMAND, 2) | bit) &&
+      read_config (self, PCI_COMMAND, 2) & bit;
 }
 
 /* docs/hardware/core-and-encoder.md, section 1. */
@@ -257,13 +257,15 @@ configure (Vfio *self, GError **error)
 {
   if (read_config (self, PCI_LATENCY_TIMER, 1) < LEAST_LATENCY)
     write_config (self, PCI_LATENCY_TIMER, 1, LEAST_LATENCY);
-  if (!write_config (self, CONFIG_TIMEOUTS, 4, 0xFFFF) || !write_command (self, PCI_COMMAND_MEMORY))
+  /* For a bit that does not stick, which fails no system call. */
+  errno = EIO;
+  if (!write_config (self, CONFIG_TIMEOUTS, 4, 0xFFFF) || !enable (self, PCI_COMMAND_MEMORY))
     return cx_vfio_fail ("configure the card", error);
 
   /* A program that was killed leaves its interrupts enabled. */
   vfio_write (&self->bus, CX_REG_IRQ_MASK, G_MAXUINT32);
   vfio_read (&self->bus, CX_REG_IRQ_MASK);
-  if (write_command (self, PCI_COMMAND_MASTER))
+  if (enable (self, PCI_COMMAND_MASTER))
     return TRUE;
   g_set_error_literal (error, CX2341X_ERROR, CX2341X_ERROR_IO,
       "The card cannot become bus master. Enable bus mastering in the BIOS, or try another slot.");
