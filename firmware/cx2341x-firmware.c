@@ -17,7 +17,7 @@ static const gchar summary[] =
     "  extract FILE...    Copy the images out of the files of a Windows driver";
 
 static const gchar description[] =
-    "Most distributions package the firmware: firmware-ivtv (Debian, non-free), linux-firmware\n"
+    "Most distributions package the firmware: firmware-ivtv (Debian), linux-firmware\n"
     "(Ubuntu), ivtv-firmware (Fedora). Otherwise unpack Hauppauge's Windows driver, run extract\n"
     "on hcwPVRP2.sys, HcwFalcn.rom and HcwMakoC.ROM, and put the results in /lib/firmware or in a\n"
     "folder listed in $CX2341X_FIRMWARE_PATH.\n";

@@ -22,7 +22,7 @@ internal_dep = declare_dependency(link_with: lib_static, include_directories: li
   dependencies: lib_deps)
 
 lib_shared = shared_library('cx2341x', link_whole: lib_static, dependencies: lib_deps,
-  version: '0.1.0', install: true)
+  include_directories: public_include, version: '0.1.0', install: true)
 cx2341x_dep = declare_dependency(link_with: lib_shared, include_directories: public_include,
   dependencies: [glib_dep, gio_dep])
 
