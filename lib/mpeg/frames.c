@@ -43,28 +43,22 @@ add_mark (CxVideoScanner *self, const guint8 *payload, gint size, gint at, GArra
   self->in_headers = mark.code != CX_CODE_PICTURE;
   if (mark.code == CX_CODE_SEQUENCE && at + FRAME_RATE_AT < size)
     self->frame_ticks = frame_ticks (payload[at + FRAME_RATE_AT]);
-  if (mark.code == CX_CODE_PICTURE) {
-    if (at + PICTURE_TYPE_AT >= size) {
-      self->waiting = mark;
-      self->type_in = at + PICTURE_TYPE_AT - size + 1;
-      return;
-    }
+  if (mark.code == CX_CODE_PICTURE && at + PICTURE_TYPE_AT < size) {
     mark.type = picture_type (payload[at + PICTURE_TYPE_AT]);
+  } else if (mark.code == CX_CODE_PICTURE) {
+    mark.type = '?';
+    self->type_in = at + PICTURE_TYPE_AT - size + 1;
   }
   g_array_append_val (marks, mark);
 }
 
 static void
-complete_waiting_mark (CxVideoScanner *self, const guint8 *payload, gsize size, GArray *marks)
+look_for_late_type (CxVideoScanner *self, const guint8 *payload, gsize size)
 {
-  if (self->type_in > size) {
-    self->type_in -= size;
-  } else if (self->type_in > 0) {
-    self->waiting.at = (gint) self->type_in - 1 - PICTURE_TYPE_AT;
-    self->waiting.type = picture_type (payload[self->type_in - 1]);
-    self->type_in = 0;
-    g_array_append_val (marks, self->waiting);
-  }
+  const gboolean has_come = self->type_in > 0 && self->type_in <= size;
+
+  self->late_type = has_come ? picture_type (payload[self->type_in - 1]) : 0;
+  self->type_in -= MIN (self->type_in, size);
 }
 
 void
@@ -74,7 +68,7 @@ cx_video_scan (CxVideoScanner *self, const guint8 *payload, gsize size, GArray *
   const guint8 *end = payload + size;
   guint32 history = ~self->history;
 
-  complete_waiting_mark (self, payload, size, marks);
+  look_for_late_type (self, payload, size);
   for (gint i = 0; i < edge; i++) {
     if ((history & 0xFFFFFF) == 1)
       add_mark (self, payload, size, i - 3, marks);

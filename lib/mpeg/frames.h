@@ -10,7 +10,7 @@ typedef struct {
   gint at;         /* of its start code in the payload; negative if that began in an earlier one */
   guint8 code;     /* CX_CODE_* */
   gboolean starts; /* the first of its picture's headers */
-  gchar type;      /* of a picture header: 'I', 'P', 'B' or '?' */
+  gchar type;      /* of a picture header: 'I', 'P', 'B' or '?'; see `late_type` */
   /* Where it `starts`, the splicer adds its picture's times, or CX_PTS_NONE: */
   gint64 input_dts; /* as it reported it */
   gint64 pts;       /* as the output states it */
@@ -19,9 +19,9 @@ typedef struct {
 typedef struct {
   guint32 history;     /* the last bytes, inverted */
   gboolean in_headers; /* after a sequence or GOP header, before its picture's */
-  CxVideoMark waiting; /* a picture header whose type is `type_in` bytes away */
-  guint type_in;
-  gint64 frame_ticks;      /* from the last sequence header; 0 before one */
+  guint type_in;       /* bytes up to the type of the last picture header, if that has not come */
+  gchar late_type;     /* that type, if it came in the last payload; else 0 */
+  gint64 frame_ticks;  /* from the last sequence header; 0 before one */
   gboolean repeats_fields; /* some picture has, so far */
 } CxVideoScanner;
 

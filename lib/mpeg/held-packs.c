@@ -109,10 +109,6 @@ cx_held_packs_drop_picture (CxHeldPacks *self)
 
   const guint number = after - 1;
   const CxVideoMark *mark = &g_array_index (self->marks, CxVideoMark, number);
-  /* All of its start code has gone out already. */
-  if (mark->at <= -CX_START_CODE_SIZE)
-    return;
-
   guint index = 0;
   CxPackPart *part = get_part (self, first, index);
   while (part->first_mark + part->mark_count <= number)

@@ -23,7 +23,8 @@ struct CxSplicer {
   gboolean video_open;
   gboolean link_broken; /* the GOP before the coming one was dropped */
   CxVideoScanner video;
-  gint64 dts; /* of the current picture */
+  gboolean in_picture; /* one has begun since the last break */
+  gint64 dts;          /* of the current picture */
   gint64 pts;
 
   guint8 audio_code;
@@ -115,6 +116,7 @@ static void
 begin_picture (CxSplicer *self, const CxPsUnit *unit)
 {
   release_held (self);
+  self->in_picture = TRUE;
   if (unit && unit->pts != CX_PTS_NONE) {
     self->pts = unit->pts;
     self->dts = unit->dts != CX_PTS_NONE ? unit->dts : unit->pts;
@@ -179,6 +181,17 @@ note_kept_mark (CxSplicer *self, const guint8 *payload, gsize size, const CxVide
   }
 }
 
+/* Of the picture header just before the mark of that number, in this pack or one that is held. */
+static void
+fill_in_type (CxSplicer *self, guint next_mark)
+{
+  GArray *marks = next_mark > 0 ? self->marks : self->held.marks;
+  const guint count = next_mark > 0 ? next_mark : marks->len;
+
+  if (count > 0 && g_array_index (marks, CxVideoMark, count - 1).type == '?')
+    g_array_index (marks, CxVideoMark, count - 1).type = self->video.late_type;
+}
+
 /* Leaves only the marks that are kept, counted from what is kept. */
 static Keep
 judge_video (CxSplicer *self, const guint8 *payload, gsize size, const CxPsUnit *unit)
@@ -189,6 +202,8 @@ judge_video (CxSplicer *self, const guint8 *payload, gsize size, const CxPsUnit 
   gboolean first = TRUE; /* no picture has begun in this packet yet */
 
   cx_video_scan (&self->video, payload, size, self->marks);
+  if (self->video.late_type != 0)
+    fill_in_type (self, first_mark);
   for (guint i = first_mark; i < self->marks->len; i++) {
     CxVideoMark mark = g_array_index (self->marks, CxVideoMark, i);
 
@@ -301,7 +316,7 @@ hand_out (CxSplicer *self, const guint8 *data, gsize size, gsize headers_size)
 
   if (pack.part_count > 0)
     self->last_scr = pack.scr;
-  if (!self->video_open || self->dts == CX_PTS_NONE || self->held.size > CX_MAX_HELD_SIZE) {
+  if (!self->video_open || !self->in_picture || self->held.size > CX_MAX_HELD_SIZE) {
     release_held (self);
     self->client->pack (self->user_data, &pack);
     return;
@@ -435,7 +450,7 @@ cx_splicer_abandon (CxSplicer *self)
   if (self->audio_open && self->audio.remaining > 0)
     complete_audio_frame (self);
   release_held (self);
-  self->video_open = self->audio_open = FALSE;
+  self->video_open = self->audio_open = self->in_picture = FALSE;
   self->video = (CxVideoScanner){ .frame_ticks = self->video.frame_ticks };
   self->audio = (CxAudioScanner){ 0 };
   self->dts = self->pts = CX_PTS_NONE;

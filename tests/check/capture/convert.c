@@ -48,6 +48,9 @@ write_pack (gpointer user_data, const CxPack *pack)
 {
   Run *run = user_data;
 
+  /* However its header is cut, a picture's type is known by now. */
+  for (guint i = 0; i < cx_pack_count_marks (pack); i++)
+    g_assert_cmpint (pack->marks[i].type, !=, '?');
   if (run->ts)
     cx_ts_writer_write (run->ts, pack);
   else
