@@ -342,12 +342,10 @@ read_packet (GstCx2341xSource *self, Cx2341xPacket **packet)
 
   if (self->started || start_capture (self, &error))
     next = cx2341x_capture_read (self->capture, self->cancellable, &error);
-  if (error)
-    return gst_cx2341x_card_fail (&self->card, error);
-  if (!next) {
+  if (!next && !g_error_matches (error, CX2341X_ERROR, CX2341X_ERROR_CANCELLED))
     report_last_loss (self);
-    return GST_FLOW_EOS;
-  }
+  if (!next)
+    return error ? gst_cx2341x_card_fail (&self->card, error) : GST_FLOW_EOS;
 
   /* The times of a card that waits for us run free of any clock. */
   if (!self->timebase.known || (next->arrival >= 0 && !is_paused (self)))

@@ -237,6 +237,18 @@ test_nonsense (gconstpointer kind)
   assert_plays_across (take, "a.mpg");
 }
 
+/* No GOP begins between the two, so no buffer can tell of the loss. */
+static void
+test_loss_before_unplug (void)
+{
+  g_autoptr (Take) take =
+      take_new ("cx2341xenc " CARD ",fault=bad-size@1.6+unplug@2.2 " SMALL " gop-size=30");
+
+  assert_failed_after_data (take, "card");
+  g_assert_cmpuint (take_count_breaks (take), ==, 0);
+  take_assert_warning (take, "a part near the end is missing");
+}
+
 /* The timestamps show that the nonsense came between the frames, and not in place of one. */
 static void
 test_nonsense_raw (void)
@@ -332,6 +344,7 @@ main (int argc, char **argv)
   g_test_add_func ("/unplug", test_unplug);
   g_test_add_data_func ("/nonsense/offset", "bad-offset", test_nonsense);
   g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
+  g_test_add_func ("/nonsense/before-unplug", test_loss_before_unplug);
   g_test_add_func ("/nonsense/raw", test_nonsense_raw);
   g_test_add_func ("/silent/picture", test_lost_picture);
   g_test_add_func ("/silent/not-pulldown", test_pulldown);
