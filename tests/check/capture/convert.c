@@ -9,6 +9,7 @@ typedef struct {
   GByteArray *out;
   const gchar *pattern;
   guint gop;
+  GString *types; /* may be NULL */
 } Run;
 
 static guint8 *
@@ -48,9 +49,10 @@ write_pack (gpointer user_data, const CxPack *pack)
 {
   Run *run = user_data;
 
-  /* However its header is cut, a picture's type is known by now. */
-  for (guint i = 0; i < cx_pack_count_marks (pack); i++)
-    g_assert_cmpint (pack->marks[i].type, !=, '?');
+  for (guint i = 0; run->types && i < cx_pack_count_marks (pack); i++) {
+    if (pack->marks[i].code == CX_CODE_PICTURE)
+      g_string_append_c (run->types, pack->marks[i].type);
+  }
   if (run->ts)
     cx_ts_writer_write (run->ts, pack);
   else
@@ -58,15 +60,14 @@ write_pack (gpointer user_data, const CxPack *pack)
 }
 
 static GBytes *
-run_splicer (
-    GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece, gsize period)
+run_splicer (GBytes *input, Run run, const CxTsProgram *program, gint piece, gsize period)
 {
   static const CxSplicerClient client = { ignore_picture, keep_gop, write_pack };
   static const CxTsOutput output = { append, ignore_mark };
-  Run run = { .out = g_byte_array_new (), .pattern = pattern };
   gsize size = 0;
   const guint8 *data = g_bytes_get_data (input, &size);
 
+  run.out = g_byte_array_new ();
   run.splicer = cx_splicer_new (&client, &run);
   run.ts = program ? cx_ts_writer_new (program, &output, &run) : NULL;
   for (gsize at = 0, step = 0; at < size; at += step) {
@@ -89,11 +90,21 @@ run_splicer (
 GBytes *
 convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece)
 {
-  return run_splicer (input, pattern, program, piece, G_MAXSIZE);
+  return run_splicer (input, (Run){ .pattern = pattern }, program, piece, G_MAXSIZE);
 }
 
 GBytes *
 convert_with_breaks (GBytes *input, const CxTsProgram *program, gsize period)
 {
-  return run_splicer (input, "k", program, 9000, period);
+  return run_splicer (input, (Run){ .pattern = "k" }, program, 9000, period);
+}
+
+gchar *
+convert_to_picture_types (GBytes *input)
+{
+  GString *types = g_string_new (NULL);
+
+  g_bytes_unref (
+      run_splicer (input, (Run){ .pattern = "k", .types = types }, NULL, 9000, G_MAXSIZE));
+  return g_string_free (types, FALSE);
 }

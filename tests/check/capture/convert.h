@@ -10,3 +10,5 @@
 GBytes *convert (GBytes *input, const gchar *pattern, const CxTsProgram *program, gint piece);
 /* Keeps all that it can of an input that breaks off every `period` bytes. */
 GBytes *convert_with_breaks (GBytes *input, const CxTsProgram *program, gsize period);
+/* One letter a picture, in stream order, as the index gets them. */
+gchar *convert_to_picture_types (GBytes *input);

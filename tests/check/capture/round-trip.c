@@ -342,6 +342,17 @@ assert_kept (const Track *frames, const Track *before, const Track *after, gint6
   }
 }
 
+static void
+assert_types_known (const Track *frames, GBytes *stream)
+{
+  g_autofree gchar *types = convert_to_picture_types (stream);
+
+  g_assert_cmpuint (strlen (types), ==, PICTURES);
+  for (guint i = 0; i < PICTURES; i++)
+    g_assert_cmpint (
+        types[i], ==, "?IPB"[frames->bytes->data[get_stamp (frames, i)->offset + 5] >> 3 & 3]);
+}
+
 /* Half of them cross the wrap. */
 static gint64
 pick_start (void)
@@ -374,6 +385,7 @@ test_round_trip (void)
 
     g_assert_true (g_bytes_equal (same, ps));
     g_assert_true (g_bytes_equal (ts, ts_at_once));
+    assert_types_known (&frames.tracks[VIDEO], ps);
     for (guint i = 0; i < 2; i++)
       assert_kept (&frames.tracks[i], &stated.tracks[i], &in_ts.tracks[i], 0);
 
