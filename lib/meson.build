@@ -7,7 +7,7 @@ lib_sources = []
 lib_headers = []
 lib_deps = [glib_dep, gio_dep, gmodule_dep, m_dep]
 foreach folder : ['bus', 'capture', 'device', 'direct', 'discovery', 'kernel', 'mpeg', 'osd',
-    'playback', 'signal', 'vbi', 'video']
+    'playback', 'signal', 'system', 'vbi', 'video']
   subdir(folder)
 endforeach
 

@@ -13,7 +13,6 @@
 #define CHANNEL_LIST GST_CX2341X_SETTING_CHANNEL_LIST
 #define CONTROL_COUNT (CX2341X_CONTROL_SIGNAL + 1)
 
-#define UNITY_VOLUME 58880
 #define VOLUME_PER_DECIBEL 512
 
 /* A property's id is GST_CX2341X_SIGNAL_FIRST_PROP plus its index here. */
@@ -25,7 +24,7 @@ static const gint defaults[GST_CX2341X_SETTING_COUNT] = {
   [CX2341X_CONTROL_BRIGHTNESS] = 128,
   [CX2341X_CONTROL_CONTRAST] = 64,
   [CX2341X_CONTROL_SATURATION] = 64,
-  [CX2341X_CONTROL_VOLUME] = UNITY_VOLUME,
+  [CX2341X_CONTROL_VOLUME] = CX2341X_UNITY_VOLUME,
 };
 
 struct GstCx2341xSignal {
@@ -140,13 +139,13 @@ volume_to_control (gdouble volume)
 {
   const gdouble decibels = volume > 0 ? round (20 * log10 (volume)) : -INFINITY;
 
-  return (gint) MAX (UNITY_VOLUME + VOLUME_PER_DECIBEL * decibels, 0);
+  return (gint) MAX (CX2341X_UNITY_VOLUME + VOLUME_PER_DECIBEL * decibels, 0);
 }
 
 static gdouble
 volume_from_control (gint value)
 {
-  const gdouble decibels = (gdouble) (value - UNITY_VOLUME) / VOLUME_PER_DECIBEL;
+  const gdouble decibels = (gdouble) (value - CX2341X_UNITY_VOLUME) / VOLUME_PER_DECIBEL;
 
   return value > 0 ? MIN (pow (10, decibels / 20), 4) : 0;
 }

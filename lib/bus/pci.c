@@ -2,7 +2,7 @@
 #include "bus/pci.h"
 
 #include "chip/registers.h"
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <pci/pci.h>
 #include <setjmp.h>
@@ -31,15 +31,7 @@ ignore_message (G_GNUC_UNUSED char *format, ...)
 {
 }
 
-/* These come from sysfs attributes: reading the configuration space would wake the card. */
-static guint16
-read_id (const gchar *folder, const gchar *name)
-{
-  g_autofree gchar *text = cx_system_read (folder, name);
-
-  return text != NULL ? g_ascii_strtoull (text, NULL, 16) : 0;
-}
-
+/* From sysfs attributes: reading the configuration space would wake the card. */
 static CxPciCard
 describe (const struct pci_dev *device)
 {
@@ -49,11 +41,11 @@ describe (const struct pci_dev *device)
       device->dev, device->func);
 
   g_autofree gchar *folder = cx_system_path ("/sys/bus/pci/devices/%s", card.address);
-  g_autofree gchar *driver = cx_pci_get_driver (folder);
+  g_autofree gchar *driver = cx_system_resolve_name (folder, "driver");
 
-  card.subsystem_vendor = read_id (folder, "subsystem_vendor");
-  card.subsystem_device = read_id (folder, "subsystem_device");
-  g_strlcpy (card.driver, driver, sizeof card.driver);
+  card.subsystem_vendor = cx_system_read_id (folder, "subsystem_vendor");
+  card.subsystem_device = cx_system_read_id (folder, "subsystem_device");
+  g_strlcpy (card.driver, driver != NULL ? driver : "", sizeof card.driver);
   return card;
 }
 
@@ -116,12 +108,4 @@ cx_pci_find_card (const gchar *address, CxPciCard *card)
     }
   }
   return FALSE;
-}
-
-gchar *
-cx_pci_get_driver (const gchar *folder)
-{
-  g_autofree gchar *driver = cx_system_resolve (folder, "driver");
-
-  return driver != NULL ? g_path_get_basename (driver) : g_strdup ("");
 }

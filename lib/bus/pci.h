@@ -18,6 +18,3 @@ GArray *cx_pci_list_cards (void);
 
 /* FALSE if there is no such chip at that address. */
 gboolean cx_pci_find_card (const gchar *address, CxPciCard *card);
-
-/* The driver of the device with that folder in sysfs; empty if none is bound. */
-gchar *cx_pci_get_driver (const gchar *folder);

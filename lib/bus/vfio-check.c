@@ -2,7 +2,7 @@
 /* What can be wrong with a machine's VFIO set-up, and the remedy for each. */
 #include "bus/vfio-group.h"
 #include "bus/vfio.h"
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -32,7 +32,7 @@ check_driver (const CxPciCard *card, GError **error)
 static gboolean
 check_members (const CxPciCard *card, const gchar *group, GError **error)
 {
-  static const gchar *const harmless[] = { "", "vfio-pci", "pci-stub", "pcieport", NULL };
+  static const gchar *const harmless[] = { "vfio-pci", "pci-stub", "pcieport", NULL };
   g_autofree gchar *folder = cx_system_path ("/sys/kernel/iommu_groups/%s/devices", group);
   g_autoptr (GPtrArray) members = cx_system_list (folder);
   g_autoptr (GString) others = g_string_new (NULL);
@@ -40,9 +40,10 @@ check_members (const CxPciCard *card, const gchar *group, GError **error)
   for (guint i = 0; i < members->len; i++) {
     const gchar *address = g_ptr_array_index (members, i);
     g_autofree gchar *member = g_build_filename (folder, address, NULL);
-    g_autofree gchar *driver = cx_pci_get_driver (member);
+    g_autofree gchar *driver = cx_system_resolve_name (member, "driver");
 
-    if (!g_strv_contains (harmless, driver) && !g_str_has_suffix (driver, "_vfio_pci"))
+    if (driver != NULL && !g_strv_contains (harmless, driver) &&
+        !g_str_has_suffix (driver, "_vfio_pci"))
       g_string_append_printf (others, "%s%s (%s)", others->len > 0 ? ", " : "", address, driver);
   }
   if (others->len > 0) {

@@ -2,7 +2,7 @@
 #include "direct/firmware-files.h"
 
 #include "chip/registers.h"
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <lzma.h>
 #include <string.h>

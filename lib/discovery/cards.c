@@ -5,7 +5,7 @@
 #include "bus/vfio.h"
 #include "chip/registers.h"
 #include "direct/boards/board.h"
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <string.h>
 
@@ -60,17 +60,9 @@ cx_card_free (CxCard *card)
 }
 
 static gchar *
-read_link_name (const gchar *folder, const gchar *name)
-{
-  g_autofree gchar *target = cx_system_resolve (folder, name);
-
-  return target ? g_path_get_basename (target) : NULL;
-}
-
-static gchar *
 read_driver (const gchar *device_folder)
 {
-  g_autofree gchar *driver = read_link_name (device_folder, "driver");
+  g_autofree gchar *driver = cx_system_resolve_name (device_folder, "driver");
 
   /* The PCI function belongs to a go-between that the encoder's driver registers with. */
   if (g_strcmp0 (driver, "cx88-mpeg driver manager") == 0)
@@ -106,7 +98,7 @@ find_or_add_card (GPtrArray *cards, const gchar *device_folder)
   card = g_new0 (CxCard, 1);
   card->sysfs_path = g_strdup (device_folder);
   card->driver = read_driver (device_folder);
-  bus = read_link_name (device_folder, "subsystem");
+  bus = cx_system_resolve_name (device_folder, "subsystem");
   if (g_strcmp0 (bus, "pci") == 0) {
     card->address = g_path_get_basename (device_folder);
     card->id = g_strconcat ("pci:", card->address, NULL);
@@ -156,19 +148,12 @@ add_chip (GPtrArray *cards, const CxPciCard *chip)
     card->capabilities |= node_jobs[CX_NODE_MPEG_OUT];
 }
 
-static guint16
-read_id (const CxCard *card, const gchar *pci_name, const gchar *usb_name)
-{
-  g_autofree gchar *text = cx_system_read (card->sysfs_path, card->address ? pci_name : usb_name);
-
-  return text ? g_ascii_strtoull (text, NULL, 16) : 0;
-}
-
 static void
 identify_card (CxCard *card)
 {
-  card->vendor_id = read_id (card, "vendor", "../idVendor");
-  card->product_id = read_id (card, "device", "../idProduct");
+  card->vendor_id = cx_system_read_id (card->sysfs_path, card->address ? "vendor" : "../idVendor");
+  card->product_id =
+      cx_system_read_id (card->sysfs_path, card->address ? "device" : "../idProduct");
   if (!card->address) {
     g_autofree gchar *product = cx_system_read (card->sysfs_path, "../product");
 

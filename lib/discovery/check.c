@@ -5,7 +5,7 @@
 #include "direct/firmware-files.h"
 #include "discovery/cards.h"
 #include "discovery/framebuffers.h"
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <cx2341x/discovery.h>
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "discovery/framebuffers.h"
 
-#include "discovery/system.h"
+#include "system/system.h"
 
 GPtrArray *
 cx_framebuffers_list (void)

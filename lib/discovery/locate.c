@@ -4,8 +4,8 @@
 #include "bus/vfio.h"
 #include "direct/direct.h"
 #include "discovery/cards.h"
-#include "discovery/system.h"
 #include "kernel/kernel.h"
+#include "system/system.h"
 
 #include <errno.h>
 #include <string.h>

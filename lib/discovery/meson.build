@@ -1,3 +1,2 @@
-lib_sources += files('cards.c', 'check.c', 'framebuffers.c', 'list.c', 'locate.c', 'system.c',
-  'watch.c')
+lib_sources += files('cards.c', 'check.c', 'framebuffers.c', 'list.c', 'locate.c', 'watch.c')
 lib_headers += ['discovery.h']

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Hot-plug, by watching /dev: a card is of use only once its nodes are there, and this needs no
  * udev, so it also works in a container. */
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <cx2341x/discovery.h>
 #include <errno.h>

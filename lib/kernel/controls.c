@@ -13,7 +13,6 @@
 /* Twice the units of a frequency, so that they are whole numbers of Hz. */
 #define DOUBLE_UNIT 125000
 #define DOUBLE_UNIT_LOW 125
-#define UNITY_VOLUME 58880
 
 struct CxKernelControls {
   GMutex lock;
@@ -48,7 +47,7 @@ static const PlainControl plain_controls[] = {
   [CX2341X_CONTROL_SATURATION] = { V4L2_CID_SATURATION, { 0, 64, 127 }, "control the saturation",
       0 },
   [CX2341X_CONTROL_HUE] = { V4L2_CID_HUE, { -128, 0, 127 }, "control the hue", 0 },
-  [CX2341X_CONTROL_VOLUME] = { V4L2_CID_AUDIO_VOLUME, { 0, UNITY_VOLUME, 65535 },
+  [CX2341X_CONTROL_VOLUME] = { V4L2_CID_AUDIO_VOLUME, { 0, CX2341X_UNITY_VOLUME, 65535 },
       "control the volume", 0 },
   [CX2341X_CONTROL_AUDIO_MODE] = { V4L2_CID_MPEG_AUDIO_DEC_PLAYBACK,
       { 0, 0, CX2341X_ROUTE_SWAPPED }, "control the audio-mode",

@@ -2,9 +2,9 @@
 #include "kernel/encoder.h"
 
 #include "capture/settings-private.h"
-#include "discovery/system.h"
 #include "kernel/controls.h"
 #include "kernel/node.h"
+#include "system/system.h"
 
 #include <errno.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernel/node.h"
 
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernel/probe.h"
 
-#include "discovery/system.h"
 #include "kernel/node.h"
+#include "system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

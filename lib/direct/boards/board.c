@@ -127,7 +127,7 @@ set_initial_state (CxBoard *self)
     .brightness = 128,
     .contrast = 64,
     .saturation = 64,
-    .volume = CX_UNITY_VOLUME,
+    .volume = CX2341X_UNITY_VOLUME,
     .audio_rate = 48000,
     .video_enabled = TRUE,
     .output_norm = self->eeprom.norm,

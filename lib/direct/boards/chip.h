@@ -7,8 +7,6 @@
 #include "direct/boards/eeprom.h"
 #include "direct/boards/i2c.h"
 
-#define CX_UNITY_VOLUME 58880
-
 typedef struct {
   const gchar *name;
   guint8 route;       /* in the terms of the board's digitiser */

@@ -175,7 +175,7 @@ get_carrier_meaning (const CxBoardState *state)
 static guint8
 get_attenuation (const CxBoardState *state)
 {
-  const gint decibels = state->volume / 512 - CX_UNITY_VOLUME / 512;
+  const gint decibels = state->volume / 512 - CX2341X_UNITY_VOLUME / 512;
 
   return state->mute ? VOLUME_SILENT : MIN (VOLUME_UNITY - 2 * decibels, VOLUME_SILENT);
 }

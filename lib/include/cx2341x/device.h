@@ -47,7 +47,7 @@ typedef enum {
   CX2341X_CONTROL_CONTRAST,        /* 0 to 127, neutral 64 */
   CX2341X_CONTROL_SATURATION,      /* 0 to 127, neutral 64 */
   CX2341X_CONTROL_HUE,             /* -128 to 127 */
-  CX2341X_CONTROL_VOLUME,          /* 0 to 65535; 512 a decibel, 58880 by default */
+  CX2341X_CONTROL_VOLUME,          /* 0 to 65535; 512 a decibel, unity by default */
   CX2341X_CONTROL_MUTE,            /* 1: the input is silent */
   CX2341X_CONTROL_SIGNAL,          /* read-only; 1: the digitiser is locked to a picture */
   CX2341X_CONTROL_OUTPUT,          /* index into outputs */
@@ -55,6 +55,8 @@ typedef enum {
   CX2341X_CONTROL_AUDIO_MODE,      /* Cx2341xAudioRouting for stereo streams being played */
   CX2341X_CONTROL_DUAL_AUDIO_MODE, /* Cx2341xAudioRouting for two-language streams */
 } Cx2341xControl;
+
+#define CX2341X_UNITY_VOLUME 58880
 
 typedef enum {
   CX2341X_ROUTE_STEREO,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "discovery/system.h"
+#include "system/system.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,12 +26,28 @@ cx_system_read (const gchar *folder, const gchar *name)
   return g_file_get_contents (path, &text, NULL, NULL) ? g_strstrip (text) : NULL;
 }
 
+guint16
+cx_system_read_id (const gchar *folder, const gchar *name)
+{
+  g_autofree gchar *text = cx_system_read (folder, name);
+
+  return text ? g_ascii_strtoull (text, NULL, 16) : 0;
+}
+
 gchar *
 cx_system_resolve (const gchar *folder, const gchar *name)
 {
   g_autofree gchar *path = g_build_filename (folder, name, NULL);
 
   return realpath (path, NULL);
+}
+
+gchar *
+cx_system_resolve_name (const gchar *folder, const gchar *name)
+{
+  g_autofree gchar *target = cx_system_resolve (folder, name);
+
+  return target ? g_path_get_basename (target) : NULL;
 }
 
 static gint
