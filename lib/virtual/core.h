@@ -216,8 +216,12 @@ typedef enum {
   VC_FAULT_FIRMWARE_HANG,
   VC_FAULT_NO_SIGNAL,
   VC_FAULT_UNPLUG,
-  VC_FAULT_BAD_OFFSET, /* the next chunk announcement or data request has a nonsense address */
-  VC_FAULT_BAD_SIZE,   /* ... or a nonsense size */
+  VC_FAULT_BAD_OFFSET,     /* the next chunk announcement or data request has a nonsense address */
+  VC_FAULT_BAD_SIZE,       /* ... or a nonsense size */
+  VC_FAULT_BAD_OSD_OFFSET, /* the same two in the answer that says where OSD memory is */
+  VC_FAULT_BAD_OSD_SIZE,
+  VC_FAULT_BAD_VBI_OFFSET, /* and in the table of the VBI that the decoder has extracted */
+  VC_FAULT_BAD_VBI_SIZE,
   VC_FAULT_LOST_CHUNK,
   VC_FAULT_ENCODER_STALL,
   VC_FAULT_KINDS,
@@ -227,6 +231,8 @@ typedef enum {
 void vc_faults_begin (VcCard *card);
 /* TRUE once for each fault of that kind whose time has come. */
 gboolean vc_fault_take (VcCard *card, VcFault kind);
+/* `value`, or nonsense if such a fault strikes. */
+guint32 vc_fault_spoil (VcCard *card, VcFault kind, guint32 value);
 
 /* The source's signal is there unless something interrupts it. */
 typedef enum {

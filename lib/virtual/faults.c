@@ -16,6 +16,10 @@ static const gchar *const fault_names[VC_FAULT_KINDS] = {
   [VC_FAULT_UNPLUG] = "unplug",
   [VC_FAULT_BAD_OFFSET] = "bad-offset",
   [VC_FAULT_BAD_SIZE] = "bad-size",
+  [VC_FAULT_BAD_OSD_OFFSET] = "bad-osd-offset",
+  [VC_FAULT_BAD_OSD_SIZE] = "bad-osd-size",
+  [VC_FAULT_BAD_VBI_OFFSET] = "bad-vbi-offset",
+  [VC_FAULT_BAD_VBI_SIZE] = "bad-vbi-size",
   [VC_FAULT_LOST_CHUNK] = "lost-chunk",
   [VC_FAULT_ENCODER_STALL] = "encoder-stall",
 };
@@ -114,8 +118,11 @@ static gboolean
 take_fault (VcCard *card, VcFault kind, Fault *taken)
 {
   VcFaults *self = card->faults;
+  /* The host asks where OSD memory is before its first transfer. */
+  const gboolean possible =
+      self->begun || kind == VC_FAULT_BAD_OSD_OFFSET || kind == VC_FAULT_BAD_OSD_SIZE;
 
-  for (guint i = 0; self->begun && self->waiting && i < self->waiting->len; i++) {
+  for (guint i = 0; possible && self->waiting && i < self->waiting->len; i++) {
     *taken = g_array_index (self->waiting, Fault, i);
     if (taken->kind == kind && taken->time <= get_streaming_time (card)) {
       g_array_remove_index (self->waiting, i);
@@ -133,6 +140,16 @@ vc_fault_take (VcCard *card, VcFault kind)
   Fault fault;
 
   return take_fault (card, kind, &fault);
+}
+
+guint32
+vc_fault_spoil (VcCard *card, VcFault kind, guint32 value)
+{
+  static const guint32 nonsense[] = { 0xFFFFFFFC, CX_MEMORY_SIZE - 16, 0x7FFFFFFC };
+
+  if (!vc_fault_take (card, kind))
+    return value;
+  return nonsense[*card->parts->count.faults % G_N_ELEMENTS (nonsense)];
 }
 
 /* Arms the timer for the faults that strike by themselves. The others wait for their occasion. */

@@ -53,8 +53,8 @@ vc_events_deliver_vbi (VcDecoderEvents *self, VcCard *card, GBytes *payload)
     return;
   memcpy (padded, g_bytes_get_data (payload, NULL), size);
   vc_copy_swapped (vc_memory (card, table + offset, sizeof padded), padded, sizeof padded);
-  vc_memory_set (card, table, offset);
-  vc_memory_set (card, table + 4, (size + 3) / 4 * 4);
+  vc_memory_set (card, table, vc_fault_spoil (card, VC_FAULT_BAD_VBI_OFFSET, offset));
+  vc_memory_set (card, table + 4, vc_fault_spoil (card, VC_FAULT_BAD_VBI_SIZE, (size + 3) / 4 * 4));
   self->vbi_slot = (self->vbi_slot + 1) % VBI_SLOTS;
   vc_irq_raise (card, CX_IRQ_DECODER_VBI);
 }

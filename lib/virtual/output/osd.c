@@ -305,8 +305,8 @@ run_getter (const VcOsd *self, CxCommandCode code, guint32 *data)
 
   switch (code) {
     case CX_OSD_GET_FRAMEBUFFER:
-      data[0] = MEMORY_START;
-      data[1] = MEMORY_SIZE;
+      data[0] = vc_fault_spoil (self->card, VC_FAULT_BAD_OSD_OFFSET, MEMORY_START);
+      data[1] = vc_fault_spoil (self->card, VC_FAULT_BAD_OSD_SIZE, MEMORY_SIZE);
       break;
     case CX_OSD_GET_PIXEL_FORMAT:
       data[0] = get_format (self);

@@ -7,18 +7,28 @@
 typedef struct {
   const gchar *name;
   const gchar *faults;
-  guint count;
+  guint count; /* of those that strike */
   guint warnings;
+  gboolean records; /* meanwhile */
 } Mishap;
 
+/* These spoil only captured data and the decoder's requests, so alone, the OSD never meets them. */
+#define STREAM_FAULTS "dma-offset@0+bad-offset@0+bad-size@0"
+#define TRANSFER_FAULTS "dma-error@0.1+dma-error-irq@0.1+lost-irq@0.1+lost-dma-irq@0.1"
+
 static const Mishap mishaps[] = {
-  { "dma-error", "dma-error@0+dma-error@0.1", 2, 0 },
-  { "dma-error-irq", "dma-error-irq@0+dma-error-irq@0.1", 2, 0 },
-  { "lost-irq", "lost-irq@0+lost-irq@0.1", 2, 0 },
-  { "lost-dma-irq", "lost-dma-irq@0+lost-dma-irq@0.1", 2, 0 },
-  { "together", "dma-error@0.1+dma-offset@0.1+lost-irq@0.1+lost-dma-irq@0.1", 3, 0 },
-  { "no-signal", "no-signal@0.1", 1, 0 },
-  { "firmware-hang", "firmware-hang@0.1", 1, 1 },
+  { "dma-error", "dma-error@0+dma-error@0.1", .count = 2 },
+  { "dma-error-irq", "dma-error-irq@0+dma-error-irq@0.1", .count = 2 },
+  { "lost-irq", "lost-irq@0+lost-irq@0.1", .count = 2 },
+  { "lost-dma-irq", "lost-dma-irq@0+lost-dma-irq@0.1", .count = 2 },
+  { "dma-offset/alone", "dma-offset@0", .count = 0 },
+  { "dma-offset/recording", "dma-offset@0", .count = 1, .records = TRUE },
+  { "together/alone", STREAM_FAULTS "+" TRANSFER_FAULTS, .count = 4 },
+  { "together/recording", "dma-offset@0+" TRANSFER_FAULTS, .count = 5, .records = TRUE },
+  { "nonsense/size", "bad-osd-size@0", .count = 1 },
+  { "nonsense/address", "bad-osd-offset@0", .count = 1, .warnings = 1 },
+  { "no-signal", "no-signal@0.1", .count = 1 },
+  { "firmware-hang", "firmware-hang@0.1", .count = 1, .warnings = 1 },
 };
 
 static guint
@@ -51,8 +61,13 @@ survive (const Mishap *mishap, gboolean indexed)
   g_autoptr (Overlay) overlay =
       overlay_new ("xpos=30 ypos=50 global-alpha=200 flicker-filter=true");
   g_autoptr (Picture) picture = new_noise (random, indexed);
+  g_autoptr (TestPipeline) recorder = NULL;
   guint warnings = 0;
 
+  if (mishap->records) {
+    recorder = test_pipeline_new ("cx2341xenc width=176 height=120 ! fakesink");
+    test_pipeline_set_state (recorder, GST_STATE_PLAYING);
+  }
   for (gint i = 0; i < 100 * picture->image.stride && indexed; i++)
     picture->pixels[i] %= 200;
   for (guint shown = 0, afterwards = 0; afterwards < 3; shown++) {
@@ -75,6 +90,7 @@ survive (const Mishap *mishap, gboolean indexed)
     }
   }
   g_assert_cmpuint (warnings, ==, mishap->warnings);
+  g_assert_cmpuint (count_in_trace (" fault "), ==, mishap->count);
 }
 
 static void
@@ -135,6 +151,19 @@ test_repeated_hangs (void)
   g_assert_cmpuint (pipeline->warnings->len, ==, 2);
 }
 
+/* Each of the three addresses is wrong in another way. */
+static void
+test_repeated_nonsense (void)
+{
+  g_autoptr (Tv) tv = tv_new ("speed=4,fault=bad-osd-offset@0+bad-osd-offset@0+bad-osd-offset@0");
+  g_autoptr (GError) error = NULL;
+
+  g_assert_null (cx2341x_region_new (tv->device, &error));
+  g_assert_error (error, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE);
+  g_assert_cmpuint (count_in_trace (" fault "), ==, 3);
+  g_assert_cmpuint (count_in_trace (" dma to-card "), ==, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -147,5 +176,6 @@ main (int argc, char **argv)
   g_test_add_func ("/faults/still-is-restored", test_still_is_restored);
   g_test_add_func ("/faults/card-gone", test_card_gone);
   g_test_add_func ("/faults/repeated-hangs", test_repeated_hangs);
+  g_test_add_func ("/faults/nonsense/repeated", test_repeated_nonsense);
   return test_gst_run ();
 }

@@ -5,6 +5,19 @@
 #define FRAMES 100
 #define ALL "0-99"
 #define RAW_SINK "cx2341xdec max-lateness=-1 qos=false"
+#define PLAYER "filesrc location=clip.mpg ! cx2341xdec"
+#define RECORDER "cx2341xenc norm=pal width=176 height=144 max-duration=1000000000 ! fakesink"
+#define TRANSFER_FAULTS(time) \
+  "dma-error@" time "+dma-error-irq@" time "+dma-offset@" time "+lost-irq@" time \
+  "+lost-dma-irq@" time
+
+/* Only captured data is ever shifted, so `dma-offset` does not strike unless the card records. */
+typedef struct {
+  const gchar *name;
+  const gchar *faults;
+  guint count; /* of those that strike */
+  const gchar *pipeline;
+} Mishap;
 
 /* Several times what the card holds, so that it is still being fed when the faults come. */
 static const gchar *
@@ -22,24 +35,22 @@ show_with (const gchar *speed, const gchar *faults, const gchar *pipeline)
 }
 
 static void
-assert_injected (const gchar *faults)
+play_unharmed (Show *show, guint faults)
 {
-  g_autofree gchar *count = test_output ("grep -c ' fault ' trace.txt");
-  g_auto (GStrv) each = g_strsplit (faults, "+", -1);
-
-  g_assert_cmpint (g_ascii_strtoll (count, NULL, 10), >=, g_strv_length (each));
+  show_play (show);
+  g_assert_cmpint (test_read_stat ("stats.txt", "faults"), ==, faults);
+  g_assert_cmpuint (show->run->warnings->len, ==, 0);
 }
 
 static void
-test_harmless (gconstpointer faults)
+test_harmless (gconstpointer data)
 {
+  const Mishap *mishap = data;
   g_autoptr (GBytes) sent = test_read_file (clip ());
-  g_autoptr (Show) show = show_with (FAST, faults, "filesrc location=clip.mpg ! cx2341xdec");
+  g_autoptr (Show) show = show_with (FAST, mishap->faults, mishap->pipeline);
 
-  show_play (show);
+  play_unharmed (show, mishap->count);
   show_assert_saw (show, ALL);
-  assert_injected (faults);
-  g_assert_cmpuint (show->run->warnings->len, ==, 0);
 
   g_autoptr (GBytes) received = test_read_file ("received.mpg");
   g_autoptr (GBytes) start = g_bytes_new_from_bytes (received, 0, g_bytes_get_size (sent));
@@ -48,18 +59,34 @@ test_harmless (gconstpointer faults)
 }
 
 static void
-test_harmless_raw (void)
+test_harmless_raw (gconstpointer faults)
 {
-  static const gchar faults[] = "dma-error@0.2+lost-irq@0.3+dma-error-irq@0.4+lost-dma-irq@0.5";
-
   pal_clip ("clip.y4m", 30, "-an");
 
   g_autoptr (Show) show =
       show_with (FAST, faults, "filesrc location=clip.y4m ! y4mdec ! " RAW_SINK);
 
-  show_play (show);
+  play_unharmed (show, 4);
   show_assert_saw (show, "0-29");
-  assert_injected (faults);
+}
+
+/* Each fault meets each kind of nonsense, and the frames after them get their VBI to the TV. */
+static void
+test_nonsense_vbi (void)
+{
+  test_launch ("cx2341xenc device=virtual:speed=max norm=pal embed-vbi=true width=352 "
+               "max-duration=2000000000 ! filesink location=vbi.mpg");
+
+  g_autoptr (Show) show = show_with (REAL_TIME,
+      "bad-vbi-offset@0+bad-vbi-offset@0+bad-vbi-offset@0+bad-vbi-size@0.3+bad-vbi-size@0.3+bad-"
+      "vbi-size@0.3",
+      "filesrc location=vbi.mpg ! cx2341xdec");
+
+  play_unharmed (show, 6);
+
+  g_autofree gchar *trace = test_read_text ("trace.txt");
+
+  test_assert_contains (trace, "tv-vps 0x");
 }
 
 /* The card loses what it holds, and gets it again: pictures may repeat, but none is missed. */
@@ -88,8 +115,7 @@ static void
 test_hang_while_feeding (void)
 {
   clip ();
-  assert_survives_hang (
-      "filesrc location=clip.mpg ! cx2341xdec height=500 force-aspect-ratio=false", FRAMES);
+  assert_survives_hang (PLAYER " height=500 force-aspect-ratio=false", FRAMES);
 }
 
 static void
@@ -133,7 +159,7 @@ test_unplug (void)
 {
   clip ();
   pal_clip ("small.ts", 50, MPEG2_TS);
-  assert_fatal ("unplug@0.5", "filesrc location=clip.mpg ! cx2341xdec", "vanished");
+  assert_fatal ("unplug@0.5", PLAYER, "vanished");
   assert_fatal ("unplug@0.5", "filesrc location=small.ts ! queue ! cx2341xdec", "vanished");
   assert_fatal ("unplug@0.3", "videotestsrc ! " RAW_SINK, "vanished");
 }
@@ -141,13 +167,28 @@ test_unplug (void)
 int
 main (int argc, char **argv)
 {
+  static const Mishap mishaps[] = {
+    { "dma-error", "dma-error@0.5+dma-error-irq@1", 2, PLAYER },
+    { "lost-irq", "lost-irq@0.5+lost-dma-irq@1", 2, PLAYER },
+    { "dma-offset/alone", "dma-offset@0", 0, PLAYER },
+    { "dma-offset/recording", "dma-offset@0", 1, PLAYER " " RECORDER },
+    { "nonsense/request", "bad-offset@0.5+bad-size@1", 2, PLAYER },
+    { "no-signal", "no-signal@0.5", 1, PLAYER },
+    { "together/alone", TRANSFER_FAULTS ("0.5") "+bad-offset@0.5+bad-size@0.5", 6, PLAYER },
+    { "together/recording", TRANSFER_FAULTS ("0"), 5, PLAYER " " RECORDER },
+  };
+
   test_gst_init (&argc, &argv);
-  g_test_add_data_func ("/faults/dma-error", "dma-error@0.5+dma-error-irq@1", test_harmless);
-  g_test_add_data_func ("/faults/lost-irq", "lost-irq@0.5+lost-dma-irq@1", test_harmless);
-  g_test_add_data_func ("/faults/nonsense", "bad-offset@0.5+bad-size@1", test_harmless);
-  g_test_add_data_func ("/faults/together",
-      "dma-error@0.5+bad-size@0.5+lost-irq@0.5+lost-dma-irq@0.5", test_harmless);
-  g_test_add_func ("/faults/raw", test_harmless_raw);
+  for (gsize i = 0; i < G_N_ELEMENTS (mishaps); i++) {
+    g_autofree gchar *path = g_strconcat ("/faults/", mishaps[i].name, NULL);
+
+    g_test_add_data_func (path, &mishaps[i], test_harmless);
+  }
+  g_test_add_func ("/faults/nonsense/vbi", test_nonsense_vbi);
+  g_test_add_data_func ("/faults/raw/in-turn",
+      "dma-offset@0+dma-error@0.2+lost-irq@0.3+dma-error-irq@0.4+lost-dma-irq@0.5",
+      test_harmless_raw);
+  g_test_add_data_func ("/faults/raw/together", TRANSFER_FAULTS ("0.2"), test_harmless_raw);
   g_test_add_func ("/faults/hang/while-feeding", test_hang_while_feeding);
   g_test_add_func ("/faults/hang/after-the-last-write", test_hang_after_the_last_write);
   g_test_add_func ("/faults/hang/raw", test_hang_raw);
