@@ -69,7 +69,7 @@ typedef struct {
   /* Places MPEG and passthrough video: wholly on screen, at least 16x16. */
   gboolean (*set_window) (CxBackend *self, const Cx2341xArea *window, GError **error);
 
-  /* The one buffer to draw the next frame in; valid until close(). */
+  /* The one buffer to draw the next frame in; the caller's until show_yuv(), which must follow. */
   void (*get_yuv_buffer) (CxBackend *self, CxYuvBuffer *buffer);
   /* Copies the buffer to the card, which flips to it at the next field that suits its order. With
    * three frames waiting already, it replaces the newest. */

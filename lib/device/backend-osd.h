@@ -60,8 +60,8 @@ typedef struct {
 } CxBlit;
 
 typedef struct {
-  /* Takes the plane, hidden, and returns a zeroed shadow of its memory to draw in, valid until
-   * close(). What the card's own memory holds is unknown. */
+  /* Takes the plane, hidden, and returns a zeroed shadow of its memory, valid until close(), to
+   * draw in with CxBackend.shadow_lock. What the card's own memory holds is unknown. */
   guint8 *(*open) (CxBackend *self, GError **error);
   /* Leaves the plane as open() found it. */
   void (*close) (CxBackend *self);

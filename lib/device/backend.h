@@ -46,4 +46,7 @@ typedef struct {
 struct CxBackend {
   const CxBackendOps *ops;
   Cx2341xCardInfo info;
+  /* Held to write to the OSD's shadow, which a firmware reload may read at any time. Its holder
+   * calls no operation. */
+  GMutex shadow_lock;
 };

@@ -62,7 +62,7 @@ close_direct (CxBackend *backend)
   g_clear_pointer (&self->init_clip, g_bytes_unref);
   cx_capture_free (self->capture);
   g_free (self->decoder);
-  g_free (self->yuv);
+  g_clear_pointer (&self->yuv, cx_yuv_free);
   g_free (self->osd);
   g_clear_pointer (&self->tv_vbi, cx_tv_vbi_free);
   g_hash_table_unref (self->settings);

@@ -103,7 +103,9 @@ cx_osd_restore (CxDirect *self)
 
   const CxPiece all = { 0, CX_DECODER_MEMORY + osd->base, g_atomic_int_get (&osd->uploaded) };
 
+  g_mutex_lock (&self->backend.shadow_lock);
   cx_service_upload (self, &osd->shadow, &all, 1, &self->trouble);
+  g_mutex_unlock (&self->backend.shadow_lock);
   if (osd->has_mode)
     send_mode (self);
   send_palette (self, 0, osd->palette_end);

@@ -25,13 +25,16 @@ typedef struct {
 } Frame;
 
 struct CxYuv {
-  CxDmaBuffer staging; /* a frame, then a tile row of zeros */
+  /* Guards this group. Unlike the backend's lock, it is held for a whole upload. */
+  GMutex staging_lock;
+  CxDmaBuffer staging;  /* a frame, then a tile row of zeros */
+  gboolean lent;        /* the caller is drawing in it */
+  CxYuvGeometry staged; /* of the last frame sent */
 
   /* sequence */
   gboolean lost_picture;
 
   /* lock */
-  CxYuvGeometry staged; /* of the last frame sent */
   Frame waiting[MAX_WAITING];
   guint waiting_count;
   guint shown[2]; /* the buffer on screen, and the one before, which the beam may still be in */
@@ -47,7 +50,17 @@ struct CxYuv {
 CxYuv *
 cx_yuv_new (void)
 {
-  return g_new0 (CxYuv, 1);
+  CxYuv *self = g_new0 (CxYuv, 1);
+
+  g_mutex_init (&self->staging_lock);
+  return self;
+}
+
+void
+cx_yuv_free (CxYuv *self)
+{
+  g_mutex_clear (&self->staging_lock);
+  g_free (self);
 }
 
 void
@@ -102,10 +115,19 @@ cx_yuv_drop_frames (CxDirect *self)
   g_mutex_unlock (&self->lock);
 }
 
+static gboolean
+has_waiting_frames (CxDirect *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  return self->yuv->waiting_count > 0;
+}
+
 void
 cx_yuv_forget (CxDirect *self)
 {
-  self->yuv->lost_picture |= self->yuv->active && self->yuv->has_display;
+  self->yuv->lost_picture |=
+      self->yuv->active && (self->yuv->has_display || has_waiting_frames (self));
   self->yuv->active = self->yuv->has_display = FALSE;
   cx_yuv_drop_frames (self);
 }
@@ -163,9 +185,11 @@ cx_yuv_flip (CxDirect *self, const CxField *field)
 void
 cx_yuv_get_buffer (CxBackend *backend, CxYuvBuffer *buffer)
 {
-  guint8 *data = ((CxDirect *) backend)->yuv->staging.data;
+  CxYuv *yuv = ((CxDirect *) backend)->yuv;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&yuv->staging_lock);
 
-  *buffer = (CxYuvBuffer){ data, data + LUMA_SIZE };
+  yuv->lent = TRUE;
+  *buffer = (CxYuvBuffer){ yuv->staging.data, yuv->staging.data + LUMA_SIZE };
 }
 
 static guint
@@ -181,11 +205,12 @@ find_free_buffer (CxDirect *self)
   return __builtin_ctz (~used);
 }
 
-gboolean
-cx_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error)
+/* With the staging lock. */
+static gboolean
+send_staged (CxDirect *self, GError **error)
 {
-  CxDirect *self = (CxDirect *) backend;
   CxYuv *yuv = self->yuv;
+  const CxYuvGeometry *geometry = &yuv->staged;
   const Frame frame = { find_free_buffer (self), *geometry };
   const guint32 address = CX_DECODER_MEMORY + buffer_offsets[frame.buffer];
   const guint32 bottom = geometry->source.y + geometry->source.height;
@@ -203,9 +228,19 @@ cx_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error)
   g_mutex_lock (&self->lock);
   yuv->waiting_count = MIN (yuv->waiting_count + 1, MAX_WAITING);
   yuv->waiting[yuv->waiting_count - 1] = frame;
-  yuv->staged = *geometry;
   g_mutex_unlock (&self->lock);
   return TRUE;
+}
+
+gboolean
+cx_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error)
+{
+  CxDirect *self = (CxDirect *) backend;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->yuv->staging_lock);
+
+  self->yuv->lent = FALSE;
+  self->yuv->staged = *geometry;
+  return send_staged (self, error);
 }
 
 void
@@ -217,11 +252,9 @@ cx_yuv_restore (CxDirect *self)
     return;
   yuv->lost_picture = FALSE;
 
-  g_mutex_lock (&self->lock);
-  const CxYuvGeometry geometry = yuv->staged;
-  const gboolean has_newer = yuv->waiting_count > 0;
-  g_mutex_unlock (&self->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&yuv->staging_lock);
+  const gboolean has_newer = yuv->lent || has_waiting_frames (self);
 
   if (!has_newer && cx_decoder_is_running (self))
-    cx_yuv_show (&self->backend, &geometry, &self->trouble);
+    send_staged (self, &self->trouble);
 }

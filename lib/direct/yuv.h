@@ -5,6 +5,7 @@
 #include "direct/direct-private.h"
 
 CxYuv *cx_yuv_new (void);
+void cx_yuv_free (CxYuv *self);
 
 /* Sequences */
 void cx_yuv_allocate (CxDirect *self);

@@ -157,12 +157,14 @@ cx2341x_blitter_write (Cx2341xBlitter *self, const Cx2341xArea *area, const guin
   g_auto (Card) card = lock_card (self);
   guint32 row[CX2341X_CANVAS_WIDTH];
 
+  g_mutex_lock (&card.backend->shadow_lock);
   for (gint y = 0; y < area->height; y++) {
     for (gint x = 0; x < area->width; x++)
       row[x] = GUINT32_TO_LE (pixels[(gsize) y * stride + x]);
     cx_spans_copy (spans, card.shadow, get_offset (area->x, area->y + y), (const guint8 *) row,
         area->width * 4);
   }
+  g_mutex_unlock (&card.backend->shadow_lock);
   return spans->len == 0 ||
       card.backend->ops->osd.upload (card.backend, (CxOsdSpan *) spans->data, spans->len, error);
 }
@@ -275,9 +277,11 @@ cx2341x_blitter_text (Cx2341xBlitter *self, const Cx2341xArea *area, const guint
     const CxBlit strip = get_strip (&blit, first, MIN (most, blit.height - first), words);
     const CxOsdSpan span = { SCRATCH, strip.height * words * 4 };
 
+    g_mutex_lock (&card.backend->shadow_lock);
     for (guint y = 0; y < strip.height; y++)
       memcpy (card.shadow + SCRATCH + y * words * 4, coverage + (gsize) (first + y) * stride,
           blit.width);
+    g_mutex_unlock (&card.backend->shadow_lock);
     if (!card.backend->ops->osd.upload (card.backend, &span, 1, error) ||
         !run (&card, &strip, error))
       return FALSE;

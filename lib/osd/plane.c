@@ -136,10 +136,12 @@ draw (gpointer data, CxOsdPicture *picture)
   self->drawn = self->requested;
   g_mutex_unlock (&self->state_lock);
 
+  g_mutex_lock (&self->backend->shadow_lock);
   if (self->use == CX_PLANE_CANVAS)
     cx_painter_describe_canvas (self->painter, &settings, picture);
   else
     drawn = cx_painter_draw (self->painter, &self->scene, &settings, picture);
+  g_mutex_unlock (&self->backend->shadow_lock);
   g_rec_mutex_unlock (&self->scene_lock);
   return drawn;
 }

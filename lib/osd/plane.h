@@ -2,8 +2,8 @@
 /* A device's one OSD plane: its settings, its scene, and the thread that keeps the card up with
  * them.
  *
- * Locks, outermost first: users (opening and closing), card (calls to the backend), scene, state.
- */
+ * Locks, outermost first: users (opening and closing), card (calls to the backend), scene, and then
+ * either state or the backend's shadow lock. */
 #pragma once
 
 #include "device/backend.h"

@@ -202,8 +202,10 @@ change_mode (CxPresenter *self, const CxOsdPicture *picture, GError **error)
     return FALSE;
 
   if (flips (self, picture)) {
+    g_mutex_lock (&self->backend->shadow_lock);
     memcpy (self->shadow, picture->pixels, size);
     memcpy (self->shadow + size, picture->pixels, size);
+    g_mutex_unlock (&self->backend->shadow_lock);
     size *= 2;
   }
   self->front = 0;
@@ -228,12 +230,14 @@ fill_hidden_page (CxPresenter *self, const CxOsdPicture *picture, GError **error
 
   g_array_append_vals (self->lag, picture->changed->data, picture->changed->len);
   cx_spans_merge (self->lag);
+  g_mutex_lock (&self->backend->shadow_lock);
   for (guint i = 0; i < self->lag->len; i++) {
     const CxOsdSpan *span = &g_array_index (self->lag, CxOsdSpan, i);
 
     cx_spans_copy (self->uploads, self->shadow, page + span->offset, picture->pixels + span->offset,
         span->size);
   }
+  g_mutex_unlock (&self->backend->shadow_lock);
   g_array_set_size (self->lag, 0);
   return upload (self, self->uploads, error);
 }

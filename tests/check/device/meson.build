@@ -3,7 +3,8 @@ whole_library_dep = declare_dependency(link_whole: lib_static, link_args: '-rdyn
   include_directories: lib_include, dependencies: lib_deps)
 
 programs = {
-  'sharing': {'dependencies': [internal_dep, sanitizer_dep]},
+  'sharing': {'sources': files('../osd/pictures.c', '../osd/tv.c'),
+    'dependencies': [internal_dep, sanitizer_dep]},
   'driver': {'sources': files('spy.c'), 'dependencies': internal_dep},
   'pipelines': {},
   'stress': {'dependencies': [whole_library_dep, sanitizer_dep]},

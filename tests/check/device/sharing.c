@@ -1,8 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Device strings, and one card shared by all who name it. */
+#include "../osd/tv.h"
 #include "device/device-private.h"
 #include "device/device-string.h"
-#include "support/support.h"
+
+#include <string.h>
+
+#define HANGING_CARD "speed=2,fault=firmware-hang@0.5"
+#define VIDEO_HEIGHT 480
+#define LUMA_SIZE (SCREEN_WIDTH * VIDEO_HEIGHT)
+#define GREY 128
+#define UNFINISHED 235
 
 static Cx2341xDevice *
 open_device (const gchar *name)
@@ -151,6 +159,174 @@ test_open_while_closing (void)
   test_assert_contains (cx2341x_device_get_info (device, NULL)->name, "PVR-150");
 }
 
+/* A card with an overlay, whose firmware is going to hang. */
+typedef struct {
+  Tv *tv;
+  Picture *picture;
+  Cx2341xRegion *region;
+  gint warnings; /* relaxed, or ThreadSanitizer would take the test for the library's lock */
+} Hang;
+
+static void
+count_warning (const Cx2341xEvent *event, gpointer user_data)
+{
+  if (event->type == CX2341X_EVENT_WARNING)
+    __atomic_fetch_add (&((Hang *) user_data)->warnings, 1, __ATOMIC_RELAXED);
+}
+
+static gboolean
+is_reloaded (const Hang *hang, gint64 since)
+{
+  g_assert_cmpint (g_get_monotonic_time () - since, <, TEST_DEADLINE_SECONDS * G_TIME_SPAN_SECOND);
+  return __atomic_load_n (&hang->warnings, __ATOMIC_RELAXED) > 0;
+}
+
+static void
+hang_begin (Hang *hang)
+{
+  *hang = (Hang){ .tv = tv_new (HANGING_CARD), .picture = picture_new_solid (0x80FF0000, 64, 64) };
+  cx2341x_device_add_listener (hang->tv->device, count_warning, hang);
+  hang->region = tv_add_region (hang->tv, hang->picture);
+  tv_flush (hang->tv);
+}
+
+static void
+repaint (Hang *hang, guint32 colour)
+{
+  picture_fill (hang->picture, 0, 0, 64, 32, 0x80000000 | colour);
+  g_assert_true (cx2341x_region_set_image (hang->region, &hang->picture->image, NULL));
+  tv_flush (hang->tv);
+}
+
+/* The TV shows the last overlay over grey video. */
+static void
+hang_end (Hang *hang)
+{
+  memset (hang->tv->video.planes[0], GREY, LUMA_SIZE);
+  tv_expect_pictures (hang->tv, &hang->picture, 1, 0);
+  cx2341x_device_remove_listener (hang->tv->device, count_warning, hang);
+  g_assert_cmpint (hang->warnings, ==, 1);
+  cx2341x_region_free (hang->region);
+  picture_free (hang->picture);
+}
+
+static gpointer
+animate_overlay (gpointer hang)
+{
+  const gint64 start = g_get_monotonic_time ();
+
+  for (guint8 blue = 0; !is_reloaded (hang, start); blue++)
+    repaint (hang, blue);
+  return NULL;
+}
+
+static void
+show_flat_frame (Cx2341xPlayback *playback, guint8 level)
+{
+  guint8 luma[SCREEN_WIDTH];
+  guint8 chroma[SCREEN_WIDTH];
+  const Cx2341xFrame frame = {
+    .picture = { CX2341X_PICTURE_SEMI_PLANAR, SCREEN_WIDTH, VIDEO_HEIGHT, { luma, chroma }, { 0 } },
+    .pixel_aspect = 8 / 9.0,
+  };
+  g_autoptr (GError) error = NULL;
+
+  memset (luma, level, sizeof luma);
+  memset (chroma, GREY, sizeof chroma);
+  cx2341x_playback_show_frame (playback, &frame, NULL, &error);
+  g_assert_no_error (error);
+}
+
+static void
+test_reload_while_updating (void)
+{
+  const gint64 start = g_get_monotonic_time ();
+  Hang hang;
+
+  hang_begin (&hang);
+
+  g_autoptr (Tv) tv = hang.tv;
+  GThread *animator = g_thread_new ("overlay", animate_overlay, &hang);
+
+  tv->playback = cx2341x_playback_open (tv->device, NULL, NULL, NULL);
+  for (guint8 level = 0; !is_reloaded (&hang, start); level++)
+    show_flat_frame (tv->playback, level);
+  g_thread_join (animator);
+  show_flat_frame (tv->playback, GREY);
+  g_assert_true (cx2341x_playback_drain_frames (tv->playback, NULL));
+  hang_end (&hang);
+}
+
+static void
+assert_finished (const Cx2341xTvFrame *frame, G_GNUC_UNUSED gpointer user_data)
+{
+  g_assert_cmpint (frame->planes[0][LUMA_SIZE / 2 + SCREEN_WIDTH / 2], !=, UNFINISHED);
+}
+
+static void
+draw_raw (CxBackend *backend, CxYuvBuffer *buffer, guint8 level)
+{
+  backend->ops->decoder.get_yuv_buffer (backend, buffer);
+  memset (buffer->luma, level, LUMA_SIZE);
+  memset (buffer->chroma, GREY, LUMA_SIZE / 2);
+}
+
+static void
+show_raw (CxBackend *backend)
+{
+  static const Cx2341xArea all = { 0, 0, SCREEN_WIDTH, VIDEO_HEIGHT };
+  const CxYuvGeometry geometry = { all.width, all.height, CX_FIELDS_PROGRESSIVE, all, all };
+  CxField field = { 0 };
+
+  g_assert_true (backend->ops->decoder.show_yuv (backend, &geometry, NULL));
+  for (gint i = 0; i < 6; i++)
+    backend->ops->wait_field (backend, &field, NULL);
+}
+
+/* The whole reload falls between the start and the end of a frame's drawing. */
+static void
+test_reload_while_drawing (void)
+{
+  const gint64 start = g_get_monotonic_time ();
+  CxYuvBuffer buffer;
+  Hang hang;
+
+  hang_begin (&hang);
+
+  g_autoptr (Tv) tv = hang.tv;
+  CxBackend *backend = cx_device_claim (tv->device, CX_UNIT_DECODER, NULL);
+
+  g_assert_true (cx2341x_device_watch_tv (tv->device, assert_finished, NULL, NULL));
+  g_assert_true (backend->ops->decoder.open (backend, CX_SOURCE_YUV, NULL));
+  g_assert_true (backend->ops->decoder.start (backend, NULL));
+  draw_raw (backend, &buffer, 16);
+  show_raw (backend);
+  draw_raw (backend, &buffer, UNFINISHED);
+  while (!is_reloaded (&hang, start))
+    g_usleep (20 * G_TIME_SPAN_MILLISECOND);
+  memset (buffer.luma, GREY, LUMA_SIZE);
+  repaint (&hang, 0xFF);
+  show_raw (backend);
+  cx2341x_device_unwatch_tv (tv->device);
+  hang_end (&hang);
+  backend->ops->decoder.close (backend, TRUE);
+  cx_device_release (tv->device, CX_UNIT_DECODER);
+}
+
+/* Told to ignore other libraries, ThreadSanitizer overlooks our own memcpy() too, and with it every
+ * access to pixels. So these cases get a process without that option. */
+static void
+run_with_copies_watched (gconstpointer test)
+{
+  if (g_test_subprocess ()) {
+    ((GTestFunc) test) ();
+    return;
+  }
+  g_unsetenv ("TSAN_OPTIONS");
+  g_test_trap_subprocess (NULL, 0, G_TEST_SUBPROCESS_INHERIT_STDERR);
+  g_test_trap_assert_passed ();
+}
+
 int
 main (int argc, char **argv)
 {
@@ -162,5 +338,9 @@ main (int argc, char **argv)
   g_test_add_func ("/device/units", test_units);
   g_test_add_func ("/device/controls", test_controls);
   g_test_add_func ("/device/open-while-closing", test_open_while_closing);
+  g_test_add_data_func (
+      "/device/reload/while-updating", test_reload_while_updating, run_with_copies_watched);
+  g_test_add_data_func (
+      "/device/reload/while-drawing", test_reload_while_drawing, run_with_copies_watched);
   return g_test_run ();
 }

@@ -83,8 +83,9 @@ tv_set (Tv *self, Cx2341xOsdSetting setting, gint value)
 
 typedef struct {
   TvPicture *picture;
+  GMutex lock;
+  GCond changed;
   guint frames;
-  GAsyncQueue *done;
 } Look;
 
 /* The first frame may have begun before the look did. */
@@ -92,25 +93,33 @@ static void
 take_second_frame (const Cx2341xTvFrame *frame, gpointer data)
 {
   Look *look = data;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&look->lock);
 
   if (++look->frames != 2)
     return;
   look->picture->height = frame->height;
   for (guint i = 0; i < 3; i++)
     memcpy (look->picture->planes[i], frame->planes[i], (gsize) frame->width * frame->height);
-  g_async_queue_push (look->done, look);
+  g_cond_signal (&look->changed);
 }
 
 void
 tv_look (Tv *self)
 {
-  g_autoptr (GAsyncQueue) done = g_async_queue_new ();
-  Look look = { &self->seen, 0, done };
+  const gint64 deadline = g_get_monotonic_time () + TEST_DEADLINE_SECONDS * G_TIME_SPAN_SECOND;
+  Look look = { .picture = &self->seen };
 
+  g_mutex_init (&look.lock);
+  g_cond_init (&look.changed);
   tv_flush (self);
   g_assert_true (cx2341x_device_watch_tv (self->device, take_second_frame, &look, NULL));
-  g_assert_nonnull (g_async_queue_timeout_pop (done, TEST_DEADLINE_SECONDS * G_USEC_PER_SEC));
+  g_mutex_lock (&look.lock);
+  while (look.frames < 2)
+    g_assert_true (g_cond_wait_until (&look.changed, &look.lock, deadline));
+  g_mutex_unlock (&look.lock);
   cx2341x_device_unwatch_tv (self->device);
+  g_cond_clear (&look.changed);
+  g_mutex_clear (&look.lock);
 }
 
 /* BT.601, in studio range. */
