@@ -8,8 +8,8 @@
 #define CX_RGB_MASK 0x00FFFFFFu
 #define CX_PALETTE_SIZE 256
 
-/* 1.0 in the weights that mix two colours: the most that vector units multiply by. */
-#define CX_FULL_WEIGHT 32767
+/* After the point, in the weights that mix two colours: the most that vector units multiply by. */
+#define CX_WEIGHT_BITS 15
 
 static inline guint32
 cx_colour (guint32 alpha, guint32 red, guint32 green, guint32 blue)
@@ -52,13 +52,15 @@ cx_colour_over (guint32 below, guint32 above)
 
   const guint32 share = lower - cx_multiply (upper, lower);
   const guint32 alpha = upper + share;
-  const guint32 weight = share * CX_FULL_WEIGHT / alpha;
+  const guint32 weight = (share << CX_WEIGHT_BITS) / alpha;
   guint32 result = alpha << 24;
 
+#pragma GCC unroll 3
   for (guint shift = 0; shift < 24; shift += 8) {
-    const guint32 sum = (below >> shift & 255) * weight + (above >> shift & 255) * (32768 - weight);
+    const guint32 top = above >> shift & 255;
+    const guint32 sum = (top << CX_WEIGHT_BITS) + ((below >> shift & 255) - top) * weight;
 
-    result |= (sum + 16384) >> 15 << shift;
+    result |= (sum + (1U << (CX_WEIGHT_BITS - 1))) >> CX_WEIGHT_BITS << shift;
   }
   return result;
 }

@@ -30,13 +30,15 @@ cx_osd_list_kernels (void)
 {
 #ifdef CX_OSD_X86
   static const CxOsdKernels *const sets[] = { &cx_osd_kernels_avx512bw, &cx_osd_kernels_avx2,
-    &cx_osd_kernels_ssse3, &cx_osd_kernels_portable, NULL };
+    &cx_osd_kernels_ssse3, &cx_osd_kernels_sse2, &cx_osd_kernels_portable, NULL };
 
   if (__builtin_cpu_supports ("avx512bw"))
     return sets;
   if (__builtin_cpu_supports ("avx2"))
     return sets + 1;
-  return __builtin_cpu_supports ("ssse3") ? sets + 2 : sets + 3;
+  if (__builtin_cpu_supports ("ssse3"))
+    return sets + 2;
+  return __builtin_cpu_supports ("sse2") ? sets + 3 : sets + 4;
 #else
   static const CxOsdKernels *const sets[] = { &cx_osd_kernels_portable, NULL };
 

@@ -29,6 +29,7 @@ typedef struct {
 
 extern const CxOsdKernels cx_osd_kernels_portable;
 #ifdef CX_OSD_X86
+extern const CxOsdKernels cx_osd_kernels_sse2;
 extern const CxOsdKernels cx_osd_kernels_ssse3;
 extern const CxOsdKernels cx_osd_kernels_avx2;
 extern const CxOsdKernels cx_osd_kernels_avx512bw;

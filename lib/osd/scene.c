@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define CELL 16
+#define PREFETCH_ROWS 4
 
 G_STATIC_ASSERT (CX_SCREEN_WIDTH % CELL == 0 && CX_SCREEN_WIDTH / CELL < 64);
 
@@ -150,6 +151,15 @@ damage_bytes (CxScene *self, const CxLayer *layer, gint row, CxRange bytes)
     damage (self, &(Cx2341xArea){ start, y, end - start, 1 });
 }
 
+/* A row that has changed throughout is compared only at its ends, too far apart for the processor
+ * to foresee. */
+static inline void
+prefetch_ends (const guint8 *row, gint size)
+{
+  __builtin_prefetch (row);
+  __builtin_prefetch (row + size - 1);
+}
+
 /* For an image like the layer's own. With `copies`, it also brings the layer's copy up to date. */
 static void
 damage_differences (CxScene *self, CxLayer *layer, const Cx2341xImage *image, gboolean copies)
@@ -162,6 +172,10 @@ damage_differences (CxScene *self, CxLayer *layer, const Cx2341xImage *image, gb
     const guint8 *row = image->pixels + (gsize) y * image->stride;
     CxRange bytes = { 0, size };
 
+    if (y + PREFETCH_ROWS < kept->height) {
+      prefetch_ends (row + (gsize) PREFETCH_ROWS * image->stride, size);
+      prefetch_ends (kept->pixels + offset + (gsize) PREFETCH_ROWS * kept->stride, size);
+    }
     /* Memory that is lent twice may have been written to, with nothing left to compare with. */
     if (row != kept->pixels + offset && !cx_find_changes (kept->pixels + offset, row, size, &bytes))
       continue;

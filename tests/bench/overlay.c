@@ -128,6 +128,34 @@ wrap (guint8 *pixels)
   return pixman_image_create_bits (PIXMAN_a8r8g8b8, WIDTH, HEIGHT, (guint32 *) pixels, STRIDE);
 }
 
+static void
+print_ratio (const BenchJob *ours, const BenchJob *peer)
+{
+  g_print ("%s / %s = %.2f\n", ours->name, peer->name, ours->microseconds / peer->microseconds);
+}
+
+/* The kernels that older processors get. The target holds for those with AVX2. */
+static gboolean
+compare_older_kernels (const BenchJob *pixman, const CxLoan *loan)
+{
+  gboolean met = TRUE;
+
+  for (const CxOsdKernels *const *set = cx_osd_list_kernels () + 1; *set != NULL; set++) {
+    static Plane plane;
+    BenchJob jobs[] = { { .name = (*set)->name, .run = run_changed, .data = &plane }, *pixman };
+
+    plane_init (&plane, loan);
+    plane.scene.kernels = *set;
+    bench_measure (jobs, G_N_ELEMENTS (jobs));
+    if (g_str_equal ((*set)->name, "avx2"))
+      met = bench_compare (&jobs[0], &jobs[1], 1.0);
+    else
+      print_ratio (&jobs[0], &jobs[1]);
+    plane_clear (&plane);
+  }
+  return met;
+}
+
 int
 main (void)
 {
@@ -160,12 +188,12 @@ main (void)
   g_print ("bytes to send: %" G_GUINT64_FORMAT " for a changed frame, %" G_GUINT64_FORMAT
            " for an unchanged one\n",
       changed.sent, unchanged.sent);
-  g_print (
-      "%s / %s = %.2f\n", jobs[0].name, jobs[2].name, jobs[0].microseconds / jobs[2].microseconds);
+  print_ratio (&jobs[0], &jobs[2]);
 
   gboolean met = bench_compare (&jobs[0], &jobs[1], 1.0);
 
   met &= bench_compare (&jobs[3], &jobs[4], 1.5) && unchanged.sent == 0;
+  met &= compare_older_kernels (&jobs[1], &loan);
   for (guint i = 0; i < G_N_ELEMENTS (images); i++)
     pixman_image_unref (images[i]);
   plane_clear (&changed);
