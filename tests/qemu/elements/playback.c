@@ -5,6 +5,9 @@
 
 #define FILM "filesrc location=film.mpg ! cx2341xdec name=card "
 #define FRAME_MS 40
+/* ivtv sets the scaler only after the first flip, so the first picture may miss its window. An
+ * emulator takes several frames over that, and the other pictures wait for it. */
+#define AWAIT_FLIP "'run:until [ $(card stat yuv-flips) -gt 0 ]; do sleep 0.1; done; sleep 0.3'"
 
 static void
 watch_tv (const gchar *options, gboolean with_framebuffer)
@@ -128,12 +131,11 @@ test_raw_video (void)
                "framerate=25/1 ! "
                "cx2341xdec name=card sync=false xpos=40 ypos=60 width=640 height=480 "
                "force-aspect-ratio=false",
-      "play end");
+      way_get_guest () ? "pause " AWAIT_FLIP " play end" : "play end");
 
   g_autofree gchar *shown = read_tv ("crop=640:480:40:60");
   g_autofree gchar *expected = clips_count (1, 11);
 
-  /* ivtv sets the scaler only after the flip, so the first picture may miss its window. */
   g_assert_cmpstr (shown + (g_str_has_prefix (shown, "0 ") ? 2 : 0), ==, expected);
 }
 
