@@ -37,7 +37,11 @@ G_DEFINE_TYPE (GstCx2341xRing, gst_cx2341x_ring, GST_TYPE_AUDIO_RING_BUFFER)
 static gboolean
 acquire_ring (GstAudioRingBuffer *ring, GstAudioRingBufferSpec *spec)
 {
-  spec->segsize = MAX (spec->segsize, SAMPLE_PAIR_SIZE);
+  /* The base class's own size overflows with a long latency-time. */
+  const guint64 samples =
+      MIN (spec->latency_time, G_USEC_PER_SEC) * spec->info.rate / G_USEC_PER_SEC;
+
+  spec->segsize = (gint) MAX (samples, 1) * SAMPLE_PAIR_SIZE;
   spec->segtotal = 2;
   ring->size = (gsize) spec->segtotal * spec->segsize;
   ring->memory = g_malloc0 (ring->size);
@@ -96,34 +100,22 @@ open_capture (G_GNUC_UNUSED GstElement *element, Cx2341xDevice *device, GError *
   return cx2341x_capture_new (device, CX2341X_CAPTURE_AUDIO, error);
 }
 
-static GstCaps *
-describe (gint rate)
+static void
+make_wish (Cx2341xSettings *wish, const GstCaps *caps, const Cx2341xSettings *planned)
 {
-  GstCaps *caps = gst_caps_make_writable (gst_static_pad_template_get_caps (&src_template));
-
-  gst_caps_set_simple (caps, "rate", G_TYPE_INT, rate, NULL);
-  return caps;
-}
-
-static gboolean
-configure (GstElement *element, Cx2341xCapture *capture, GError **error)
-{
-  g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
-  g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
-  g_autoptr (GstCaps) caps =
-      gst_cx2341x_peer_filter (element, gst_static_pad_template_get_caps (&src_template));
-
-  if (!planned)
-    return FALSE;
-  GST_DEBUG_OBJECT (element, "downstream takes %" GST_PTR_FORMAT, caps);
   gst_cx2341x_peer_wish_for (wish, CX2341X_SETTING_AUDIO_RATE, caps, "rate", planned, USUAL_RATE);
-  return cx2341x_capture_configure (capture, wish, error);
 }
 
 static GstCaps *
-make_caps (G_GNUC_UNUSED GstElement *element, const Cx2341xPacket *packet)
+make_caps (GstElement *element, const Cx2341xPacket *packet)
 {
-  return describe (cx2341x_settings_get (packet->settings, CX2341X_SETTING_AUDIO_RATE));
+  g_autoptr (GstCaps) caps =
+      gst_caps_make_writable (gst_static_pad_template_get_caps (&src_template));
+
+  gst_caps_set_simple (caps, "rate", G_TYPE_INT,
+      cx2341x_settings_get (packet->settings, CX2341X_SETTING_AUDIO_RATE), NULL);
+  GST_DEBUG_OBJECT (element, "offering %" GST_PTR_FORMAT, caps);
+  return gst_cx2341x_peer_accepts (element, gst_caps_ref (caps)) ? g_steal_pointer (&caps) : NULL;
 }
 
 static void
@@ -140,7 +132,7 @@ estimate (const Cx2341xSettings *settings, GstClockTime *delay, guint *byte_rate
 static const GstCx2341xSourceOps ops = {
   .needed = CX2341X_CAN_CAPTURE_PCM,
   .open = open_capture,
-  .configure = configure,
+  .wish = make_wish,
   .make_caps = make_caps,
   .estimate = estimate,
 };
@@ -151,19 +143,18 @@ create_ringbuffer (G_GNUC_UNUSED GstAudioBaseSrc *src)
   return g_object_new (GST_TYPE_CX2341X_RING, NULL);
 }
 
-/* Fills the ring's next segment, and makes it the one that the base class reads. */
+/* Fills the ring's first segment, and makes it the one that the base class reads. Counting on from
+ * the last one would overflow the ring's int in the end. */
 static void
 fill_segment (GstAudioBaseSrc *base, const Cx2341xPacket *part)
 {
   GstAudioRingBuffer *ring = base->ringbuffer;
-  const gint segment = g_atomic_int_get (&ring->segdone) - ring->segbase;
-  const gint slot = segment % ring->spec.segtotal;
 
-  memcpy (ring->memory + (gsize) slot * ring->spec.segsize, part->data, part->size);
+  memcpy (ring->memory, part->data, part->size);
   /* With a timestamp from the device, the base class leaves the samples where they are. */
-  gst_audio_ring_buffer_set_timestamp (ring, slot, part->time);
-  base->next_sample = (guint64) segment * ring->samples_per_seg;
-  gst_audio_ring_buffer_advance (ring, 1);
+  gst_audio_ring_buffer_set_timestamp (ring, 0, part->time);
+  base->next_sample = 0;
+  g_atomic_int_set (&ring->segdone, ring->segbase + 1);
 }
 
 /* As much of the current packet as a segment holds. */
@@ -255,6 +246,8 @@ gst_cx2341x_audio_src_class_init (GstCx2341xAudioSrcClass *klass)
 
   GST_DEBUG_CATEGORY_INIT (audio_debug, "cx2341xaudiosrc", 0, "CX2341x raw audio");
   gst_cx2341x_source_class_init (base_class, TRUE);
+  /* At a flush, GstAudioBaseSrc's would clear the ring under the streaming thread. */
+  base_class->event = GST_BASE_SRC_CLASS (g_type_class_peek (GST_TYPE_BASE_SRC))->event;
   base_class->create = create;
   base_class->stop = stop;
   GST_AUDIO_BASE_SRC_CLASS (klass)->create_ringbuffer = create_ringbuffer;

@@ -45,6 +45,21 @@ gst_cx2341x_peer_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting, const 
     cx2341x_settings_set (wish, setting, value, NULL);
 }
 
+gboolean
+gst_cx2341x_peer_configure (
+    GstElement *element, Cx2341xCapture *capture, GstCx2341xWishFunc func, GError **error)
+{
+  g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
+  g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
+  g_autoptr (GstCaps) caps =
+      gst_cx2341x_peer_filter (element, gst_pad_get_pad_template_caps (GST_BASE_SRC_PAD (element)));
+
+  if (!planned)
+    return FALSE;
+  func (wish, caps, planned);
+  return cx2341x_capture_configure (capture, wish, error);
+}
+
 GstClockTime
 gst_cx2341x_get_frame_rate (const Cx2341xSettings *settings, gint *numerator, gint *denominator)
 {

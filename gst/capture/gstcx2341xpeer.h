@@ -2,7 +2,7 @@
 /* Between the caps that a source's peer takes and the card's settings. */
 #pragma once
 
-#include <cx2341x/settings.h>
+#include <cx2341x/capture.h>
 #include <gst/base/gstbasesrc.h>
 
 /* Those of `caps`, which it takes, that downstream accepts, best first; perhaps empty. */
@@ -13,6 +13,13 @@ gboolean gst_cx2341x_peer_accepts (GstElement *element, GstCaps *caps);
  * It stays unset, and so free to change, if they allow both that and the `usual` one. */
 void gst_cx2341x_peer_wish_for (Cx2341xSettings *wish, Cx2341xSetting setting, const GstCaps *caps,
     const gchar *field, const Cx2341xSettings *planned, gint usual);
+
+/* Fills in `wish` from the `caps` that downstream takes of the pad template's. */
+typedef void (*GstCx2341xWishFunc) (
+    Cx2341xSettings *wish, const GstCaps *caps, const Cx2341xSettings *planned);
+
+gboolean gst_cx2341x_peer_configure (
+    GstElement *element, Cx2341xCapture *capture, GstCx2341xWishFunc func, GError **error);
 
 /* The frame rate of those settings' norm, and the length of a frame. */
 GstClockTime gst_cx2341x_get_frame_rate (

@@ -24,8 +24,10 @@ typedef struct {
   Cx2341xCapabilities needed;
   /* From READY to PAUSED. */
   Cx2341xCapture *(*open) (GstElement *element, Cx2341xDevice *device, GError **error);
-  /* Tells the capture which settings the element wants; may be NULL. It is called before the start,
-   * and from READY to PAUSED, so that no element's start has to restart another's. */
+  /* An element may have one of these two, to say which settings it wants. They are called before
+   * the start, and from READY to PAUSED, so that no element's start has to restart another's. With
+   * `wish`, the card also follows downstream's caps when they change. */
+  GstCx2341xWishFunc wish;
   gboolean (*configure) (GstElement *element, Cx2341xCapture *capture, GError **error);
   /* The rest runs on the streaming thread. This configures and starts; NULL if that is all. */
   gboolean (*start) (GstElement *element, Cx2341xCapture *capture, GError **error);

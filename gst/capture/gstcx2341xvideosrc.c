@@ -45,21 +45,13 @@ open_capture (G_GNUC_UNUSED GstElement *element, Cx2341xDevice *device, GError *
   return cx2341x_capture_new (device, CX2341X_CAPTURE_VIDEO, error);
 }
 
-static gboolean
-configure (GstElement *element, Cx2341xCapture *capture, GError **error)
+static void
+make_wish (Cx2341xSettings *wish, const GstCaps *caps, const Cx2341xSettings *planned)
 {
-  g_autoptr (Cx2341xSettings) planned = cx2341x_capture_get_settings (capture, NULL, error);
-  g_autoptr (Cx2341xSettings) wish = cx2341x_settings_new ();
-  g_autoptr (GstCaps) caps =
-      gst_cx2341x_peer_filter (element, gst_static_pad_template_get_caps (&src_template));
-
-  if (!planned)
-    return FALSE;
   gst_cx2341x_peer_wish_for (
       wish, CX2341X_SETTING_WIDTH, caps, "width", planned, CX2341X_PICTURE_WIDTH);
   gst_cx2341x_peer_wish_for (wish, CX2341X_SETTING_HEIGHT, caps, "height", planned,
       cx2341x_norm_get_height (cx2341x_settings_get_norm (planned)));
-  return cx2341x_capture_configure (capture, wish, error);
 }
 
 /* BT.601: the picture's shape is that of the middle 704 of the 720 pixels. */
@@ -129,7 +121,7 @@ estimate (const Cx2341xSettings *settings, GstClockTime *delay, guint *byte_rate
 static const GstCx2341xSourceOps ops = {
   .needed = CX2341X_CAN_CAPTURE_YUV,
   .open = open_capture,
-  .configure = configure,
+  .wish = make_wish,
   .make_caps = make_caps,
   .estimate = estimate,
 };

@@ -6,7 +6,7 @@ programs += {
   'changes': {'dependencies': [capture_judge_dep, gst_controller_dep]},
   'clock': {'dependencies': internal_dep},
   'delivery': {'dependencies': [capture_judge_dep, gst_video_dep]},
-  'events': {'dependencies': capture_judge_dep},
+  'events': {'dependencies': [capture_judge_dep, gst_video_dep]},
   'faults': {'dependencies': capture_judge_dep},
   'raw': {'dependencies': [capture_judge_dep, gst_audio_dep, gst_video_dep]},
   'recipes': {'dependencies': capture_judge_dep},
