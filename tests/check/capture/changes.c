@@ -41,16 +41,11 @@ test_live (void)
 static void
 finish_after_restart (Take *take, const gchar *path)
 {
-  const guint first = take_pull_to_discont (take);
+  const guint first = take_finish_after_break (take, 1, path);
 
-  take_pull_for (take, 1);
-  take_finish (take, path);
   take_assert_no_warning (take);
-  g_assert_cmpuint (take_count_breaks (take), ==, 1);
   g_assert_cmpuint (take_get_stat (take, "restarts"), ==, 1);
   g_assert_cmpuint (take_get_stat (take, "losses"), ==, 0);
-  g_assert_true (IS_KEY (take_get (take, first)));
-  g_assert_cmpfloat (take_get_gap (take, first), >, -0.001);
 
   take_save (take, 0, first, "before");
   take_save (take, first, take->samples->len, "after");

@@ -69,15 +69,10 @@ test_transfers_vbi (void)
 static guint
 finish_after_break (Take *take, const gchar *path)
 {
-  const guint first = take_pull_to_discont (take);
+  const guint first = take_finish_after_break (take, 1.5, path);
 
-  take_pull_for (take, 1.5);
-  take_finish (take, path);
-  g_assert_cmpuint (take_count_breaks (take), ==, 1);
   g_assert_cmpuint (take_get_stat (take, "losses"), ==, 1);
   g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_QOS), ==, 1);
-  g_assert_true (IS_KEY (take_get (take, first)));
-  g_assert_cmpfloat (take_get_gap (take, first), >, -0.001);
   return first;
 }
 

@@ -91,6 +91,19 @@ take_finish (Take *self, const gchar *path)
     take_save (self, 0, self->samples->len, path);
 }
 
+guint
+take_finish_after_break (Take *self, gdouble seconds, const gchar *path)
+{
+  const guint first = take_pull_to_discont (self);
+
+  take_pull_for (self, seconds);
+  take_finish (self, path);
+  g_assert_cmpuint (take_count_breaks (self), ==, 1);
+  g_assert_true (IS_KEY (take_get (self, first)));
+  g_assert_cmpfloat (take_get_gap (self, first), >, -0.001);
+  return first;
+}
+
 GstBuffer *
 take_get (const Take *self, guint number)
 {

@@ -36,6 +36,9 @@ guint take_pull_to_discont (Take *self);
 void take_pull_all (Take *self);
 /* Sends EOS, pulls the rest, expects no error, and saves everything unless `path` is NULL. */
 void take_finish (Take *self, const gchar *path);
+/* The same a while after the one break that is to come. Returns the number of the key buffer that
+ * follows the break. */
+guint take_finish_after_break (Take *self, gdouble seconds, const gchar *path);
 
 GstBuffer *take_get (const Take *self, guint number);
 GstStructure *take_get_caps (const Take *self, guint number);

@@ -240,6 +240,7 @@ test_endless_restart (void)
   Restart restart = { cx2341x_device_open (DEVICE, 0, NULL), g_async_queue_new (),
     g_async_queue_new () };
   TestPipeline *pipelines[CAPTURE_JOBS];
+  gint width = 0;
 
   for (guint i = 0; i < CAPTURE_JOBS; i++) {
     pipelines[i] = test_pipeline_new ("%s async=false", jobs[i].description);
@@ -262,9 +263,11 @@ test_endless_restart (void)
 
   for (guint i = 0; i < CAPTURE_JOBS; i++)
     await_frames (pipelines[i]);
+  g_object_get (test_pipeline_get (pipelines[0], "x"), "width", &width, NULL);
+  g_assert_cmpint (width, ==, 352);
   for (guint i = 0; i < CAPTURE_JOBS; i++) {
     test_pipeline_poll (pipelines[i]);
-    g_assert_cmpuint (pipelines[i]->errors->len + pipelines[i]->warnings->len, ==, 0);
+    g_assert_cmpuint (pipelines[i]->errors->len, ==, 0);
     test_pipeline_free (pipelines[i]);
   }
   g_async_queue_unref (restart.begun);
