@@ -79,6 +79,8 @@ void cx_capture_restore (CxDirect *self);
 /* chunks.c: service */
 
 void cx_capture_take_interrupts (CxDirect *self, guint32 interrupts);
+/* Whether a good MPEG chunk waits to be fetched. */
+gboolean cx_capture_is_delivering (const CxDirect *self);
 /* FALSE if there was nothing to do. */
 gboolean cx_capture_serve (CxDirect *self);
 void cx_capture_fail (CxDirect *self, const GError *error);

@@ -166,6 +166,14 @@ end_flow (CxFlow *flow, const GError *error)
 }
 
 gboolean
+cx_capture_is_delivering (const CxDirect *self)
+{
+  const CxFlow *mpeg = &self->capture->flows[CX_STREAM_MPEG];
+
+  return mpeg->waiting_count > 0 && mpeg->waiting[mpeg->first_waiting].plane_count > 0;
+}
+
+gboolean
 cx_capture_serve (CxDirect *self)
 {
   CxFlow *mpeg = &self->capture->flows[CX_STREAM_MPEG];

@@ -205,6 +205,9 @@ cx_service_run (gpointer user_data)
     const gboolean in_use = (self->interrupts & (CAPTURE_INTERRUPTS | CX_IRQ_VSYNC)) != 0;
 
     take_interrupts (self, raised);
+    /* An encoder that delivers is alive. The decoder has firmware of its own. */
+    if (cx_capture_is_delivering (self) && !(self->interrupts & CX_IRQ_VSYNC))
+      last_check = self->last_poll;
     if (in_use && self->last_poll - last_check >= CHECK_INTERVAL) {
       last_check = self->last_poll;
       cx_supervisor_request_check (self);

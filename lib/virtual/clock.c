@@ -17,6 +17,8 @@
 /* A mutex is not fair, so a card that cannot keep up pauses now and then to let the host in. */
 #define LONGEST_SPELL (3 * CX_MSEC)
 #define BREAK_TIME (30 * CX_USEC)
+/* At speed=max, the wall time for which brief timers are left to a host that is at work. */
+#define HOST_HEAD_START (5 * CX_MSEC)
 
 typedef enum {
   WAKE_THREAD,
@@ -43,6 +45,7 @@ typedef struct VcClock {
   gint64 jump;      /* where delays would have an idle card's time */
 
   gint64 thread_alarm; /* wall time at which the thread wakes by itself; 0 while it is awake */
+  gint64 left_to_host; /* wall time until which it does not run brief timers */
   gboolean plan_changed;
   GCond conds[WAKE_KINDS];
   guint wakes; /* a bit for each cond to signal once the lock is free */
@@ -133,6 +136,19 @@ vc_clock_get_stamp (VcCard *card)
   return clock->stamp;
 }
 
+static gboolean
+is_brief (const VcCard *card, const VcTimer *timer)
+{
+  return timer->is_brief && timer->is_brief (card);
+}
+
+/* The wall time before which the card's thread must not run the timer. */
+static gint64
+get_release (const VcCard *card, const VcTimer *timer)
+{
+  return MAX (timer->held_until, is_brief (card, timer) ? card->clock->left_to_host : 0);
+}
+
 /* The wall time at which the next timer is due, as things stand after an update. */
 static gint64
 find_alarm (const VcCard *card)
@@ -145,7 +161,7 @@ find_alarm (const VcCard *card)
   if (!next)
     return NEVER;
   if (deadline <= card->now)
-    return MAX (clock->wall, next->held_until);
+    return MAX (clock->wall, get_release (card, next));
   wait = (gint64) MIN ((gdouble) (deadline - clock->paced) / get_rate (card), 3600.0 * CX_SECOND);
   if (host_is_due (card))
     wait = MAX (wait, deadline - clock->unhurried);
@@ -246,7 +262,7 @@ run_thread (gpointer data)
     if (clock->wakes != 0) {
       vc_unlock (card);
       g_mutex_lock (&card->lock);
-    } else if (!timer || timer->deadline > card->now || timer->held_until > clock->wall ||
+    } else if (!timer || timer->deadline > card->now || get_release (card, timer) > clock->wall ||
         clock->work_waiters > 0) {
       sleep_until_alarm (card);
       rested = wall_time ();
@@ -267,6 +283,12 @@ vc_timer_init (VcCard *card, VcTimer *timer, VcTimerFunc func)
 {
   *timer = (VcTimer){ .func = func };
   g_ptr_array_add (card->clock->timers, timer);
+}
+
+gboolean
+vc_timer_always (G_GNUC_UNUSED const VcCard *card)
+{
+  return TRUE;
 }
 
 void
@@ -416,6 +438,25 @@ end_interrupt_wait (VcCard *card)
   card->clock->wakes |= 1U << WAKE_INTERRUPT;
 }
 
+/* That spares two changes of thread, and keeps the timer's data in the cache of the host's core. */
+static gboolean
+run_brief_timer (VcCard *card)
+{
+  VcClock *clock = card->clock;
+  VcTimer *timer = find_next_timer (clock);
+
+  if (!vc_waits_for_host (card) || vc_clock_get_pace (card) != VC_PACE_STREAM || !timer ||
+      !is_brief (card, timer) || clock->running != NEVER || clock->work_waiters > 0)
+    return FALSE;
+  vc_clock_update (card);
+  if (timer->deadline > card->now || timer->held_until > clock->wall)
+    return FALSE;
+  clock->left_to_host = clock->wall + HOST_HEAD_START;
+  clock->plan_changed = TRUE;
+  run_timer (card, timer);
+  return TRUE;
+}
+
 gboolean
 vc_card_wait_interrupt (VcCard *card, gint64 timeout)
 {
@@ -427,12 +468,19 @@ vc_card_wait_interrupt (VcCard *card, gint64 timeout)
     VcTimer *timer = &clock->interrupt_timeout;
 
     vc_timer_set (card, timer, card->now + MIN (timeout, 3600 * CX_SECOND));
-    while (!clock->interrupt && !clock->woken && timer->armed)
+    while (!clock->interrupt && !clock->woken && timer->armed) {
+      if (run_brief_timer (card))
+        continue;
+      clock->plan_changed |= clock->left_to_host != 0;
+      clock->left_to_host = 0;
       wait_for (card, WAKE_INTERRUPT);
+    }
     vc_timer_cancel (card, timer);
   }
   clock->woken = FALSE;
   level = clock->interrupt;
+  if (level && vc_waits_for_host (card))
+    clock->left_to_host = clock->wall + HOST_HEAD_START;
   vc_unlock (card);
   return level;
 }
@@ -458,6 +506,7 @@ vc_clock_create (VcCard *card)
   for (guint i = 0; i < WAKE_KINDS; i++)
     g_cond_init (&clock->conds[i]);
   vc_timer_init (card, &clock->interrupt_timeout, end_interrupt_wait);
+  clock->interrupt_timeout.is_brief = vc_timer_always;
 }
 
 void

@@ -156,10 +156,14 @@ typedef struct {
   gint64 deadline;
   gboolean armed;
   gint64 held_until; /* wall time */
+  /* Optional. TRUE if `func` will keep the lock, so that a waiting host may run it for the card. */
+  gboolean (*is_brief) (const VcCard *card);
 } VcTimer;
 
 /* Makes a timer known to the card, for the rest of the card's life. For create(). */
 void vc_timer_init (VcCard *card, VcTimer *timer, VcTimerFunc func);
+/* For `is_brief`. */
+gboolean vc_timer_always (const VcCard *card);
 /* Arms or moves it, to fire once. A deadline in the past means as soon as possible. */
 void vc_timer_set (VcCard *card, VcTimer *timer, gint64 deadline);
 void vc_timer_cancel (VcCard *card, VcTimer *timer);

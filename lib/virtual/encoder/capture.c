@@ -276,15 +276,11 @@ replay_chunk (VcCard *card)
 {
   VcCapture *self = card->encoder->capture;
   gint64 step = vc_waits_for_host (card) ? FAST_REPLAY_STEP : REPLAY_STEP;
-  gboolean stopping = self->stopping;
   gint64 duration = 0;
   VcChunk *chunk = NULL;
 
-  if (!stopping || self->replay_due < self->stop_due) {
-    vc_work_begin (card);
-    chunk = vc_replay_read (self->replay, step, stopping, &duration);
-    vc_work_end (card);
-  }
+  if (!self->stopping || self->replay_due < self->stop_due)
+    chunk = vc_replay_read (self->replay, step, self->stopping, &duration);
   self->replay_due += duration;
   if (chunk)
     vc_chunks_push (card->encoder->chunks, chunk);
@@ -372,6 +368,7 @@ vc_capture_new (VcCard *card)
   self->frame_count = vc_stat (card, "input-frames");
   vc_timer_init (card, &self->frame_timer, take_frame);
   vc_timer_init (card, &self->replay_timer, replay_chunk);
+  self->replay_timer.is_brief = vc_timer_always;
   return self;
 }
 

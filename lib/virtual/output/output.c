@@ -51,6 +51,13 @@ next_field (VcCard *card)
 }
 
 static gboolean
+is_at_rest (const VcCard *card)
+{
+  return !vc_tv_get_recorder (card->output->tv) &&
+      vc_decoder_get_pace (card->output->decoder) == VC_PACE_IDLE;
+}
+
+static gboolean
 create (VcCard *card, G_GNUC_UNUSED GError **error)
 {
   VcOutput *self;
@@ -64,6 +71,7 @@ create (VcCard *card, G_GNUC_UNUSED GError **error)
   self->tv = vc_tv_new (card);
   self->lines = vc_tv_lines_new (card);
   vc_timer_init (card, &self->timer, next_field);
+  self->timer.is_brief = is_at_rest;
   vc_timer_set (card, &self->timer, card->now + vc_frames_to_time (1, FALSE) / 2);
   return TRUE;
 }
