@@ -50,6 +50,9 @@ typedef struct {
 
   /* Ends bus mastering, then frees the bus and any DMA buffers left. */
   void (*close) (CxBus *bus);
+
+  /* Optional: the same as a write() for each little-endian word, where that is much quicker. */
+  void (*write_words) (CxBus *bus, guint32 offset, const guint8 *data, gsize size);
 } CxBusOps;
 
 struct CxBus {

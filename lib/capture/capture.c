@@ -63,7 +63,8 @@ cx_capture_push (Cx2341xCapture *self, CxPacket *packet, gint64 arrival)
   self->stats[CX2341X_STAT_WAITING_BYTES] += p->size + sizeof *packet; /* it may be empty */
   g_queue_push_tail (&self->packets, packet);
   self->starved = FALSE;
-  g_cond_broadcast (&self->changed);
+  if (!cx_hub_works_in_batches (self->hub))
+    g_cond_broadcast (&self->changed);
 }
 
 static void

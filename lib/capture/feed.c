@@ -37,6 +37,16 @@ cx_hub_is_halted (const CxHub *self)
       (self->backend->info.capabilities & (CX2341X_CAN_PAUSE_CAPTURE | CX2341X_CAN_WAIT));
 }
 
+gboolean
+cx_hub_works_in_batches (const CxHub *self)
+{
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    if (i != CX_STREAM_MPEG && self->feeds[i].capture)
+      return FALSE;
+  }
+  return self->clock.free_running;
+}
+
 static gboolean
 is_ahead (Cx2341xCapture *self, guint64 bytes, gint64 time)
 {
@@ -122,6 +132,8 @@ has_room (gpointer user_data, G_GNUC_UNUSED gsize size)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->hub->lock);
 
   self->stalled = must_wait (self, 1);
+  if (self->stalled && self->capture)
+    g_cond_broadcast (&self->capture->changed);
   return !self->stalled;
 }
 

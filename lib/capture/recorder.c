@@ -339,21 +339,14 @@ end_cleanly (CxRecorder *self)
   cx_capture_end (self->capture, NULL);
 }
 
-/* A card that waits for us has no latency to keep down, so its packets are as large as can be. */
 static gboolean
 should_hold_packet (const CxRecorder *self)
 {
-  const CxHub *hub = self->capture->hub;
-
   if (self->leading_in)
     return self->packet && self->packet->public.size < MAX_LEAD_IN;
   if (self->capture->finishing && !cx_splicer_is_keeping (self->splicer))
     return TRUE;
-  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
-    if (i != CX_STREAM_MPEG && hub->feeds[i].capture)
-      return FALSE;
-  }
-  return hub->clock.free_running;
+  return cx_hub_works_in_batches (self->capture->hub);
 }
 
 void

@@ -51,6 +51,10 @@ cx_memory_read (const CxDirect *self, guint32 address, guint8 *data, gsize size)
 void
 cx_memory_write (const CxDirect *self, guint32 address, const guint8 *data, gsize size)
 {
+  if (self->bus->ops->write_words != NULL) {
+    self->bus->ops->write_words (self->bus, address, data, size);
+    return;
+  }
   for (gsize i = 0; i < size; i += 4)
     cx_bus_write (self->bus, address + i, get_word (data + i));
 }

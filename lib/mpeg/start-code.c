@@ -51,11 +51,26 @@ find_prefixes (const guint8 *p)
   return (guint32) _mm256_movemask_epi8 (_mm256_cmpeq_epi8 (differences, _mm256_setzero_si256 ()));
 }
 
+/* Coded pictures seldom have two zeroes in a row, except in a start code. */
+__attribute__ ((target ("avx2"))) static inline gboolean
+has_two_zeroes (const guint8 *p)
+{
+  const __m256i_u *first = (const __m256i_u *) p;
+  const __m256i_u *second = (const __m256i_u *) (p + 1);
+  const __m256i least = _mm256_min_epu8 (first[0] | second[0], first[1] | second[1]);
+
+  return _mm256_movemask_epi8 (_mm256_cmpeq_epi8 (least, _mm256_setzero_si256 ())) != 0;
+}
+
 /* Needs at least WIDE_SPAN bytes. The last step overlaps the one before. */
 __attribute__ ((target ("avx2"))) static const guint8 *
 find_with_avx2 (const guint8 *data, const guint8 *end)
 {
-  for (const guint8 *last = end - WIDE_SPAN;; data += MIN (WIDE_STEP, last - data)) {
+  for (const guint8 *last = end - WIDE_SPAN;; data += WIDE_STEP) {
+    while (data < last && !has_two_zeroes (data))
+      data += WIDE_STEP;
+    data = MIN (data, last);
+
     const guint64 hits = find_prefixes (data) | find_prefixes (data + sizeof (__m256i)) << 32;
 
     if (hits != 0)

@@ -137,7 +137,7 @@ write_memory (VcCard *card, guint32 address, guint64 value, guint size)
     unit->memory_written (card, address, size);
 }
 
-/* These two leave the clock alone until it matters: an upload makes 160,000 accesses. */
+/* These leave the clock alone until it matters: an upload makes 160,000 accesses. */
 guint64
 vc_card_read (VcCard *card, guint32 offset, guint size)
 {
@@ -157,18 +157,37 @@ vc_card_read (VcCard *card, guint32 offset, guint size)
   return value;
 }
 
+static void
+write_bar (VcCard *card, guint32 offset, guint64 value, guint size)
+{
+  ++*(is_register (offset) ? card->parts->count.register_writes : card->parts->count.memory_writes);
+  if (!check_access (card, offset, size))
+    return;
+  if (is_register (offset))
+    write_register (card, offset, (guint32) value);
+  else
+    write_memory (card, offset, value, size);
+}
+
 void
 vc_card_write (VcCard *card, guint32 offset, guint64 value, guint size)
 {
   g_return_if_fail (size >= 1 && size <= sizeof value);
 
   g_mutex_lock (&card->lock);
-  ++*(is_register (offset) ? card->parts->count.register_writes : card->parts->count.memory_writes);
-  if (check_access (card, offset, size)) {
-    if (is_register (offset))
-      write_register (card, offset, (guint32) value);
-    else
-      write_memory (card, offset, value, size);
+  write_bar (card, offset, value, size);
+  vc_unlock (card);
+}
+
+void
+vc_card_write_words (VcCard *card, guint32 offset, const guint8 *data, gsize size)
+{
+  g_mutex_lock (&card->lock);
+  for (gsize i = 0; i < size; i += sizeof (guint32)) {
+    guint32 word;
+
+    memcpy (&word, data + i, sizeof word);
+    write_bar (card, offset + i, GUINT32_FROM_LE (word), sizeof word);
   }
   vc_unlock (card);
 }

@@ -82,8 +82,8 @@ power_up (VcCard *card, GError **error)
   gboolean has_decoder = card->identity->device_id == CX_PCI_DEVICE_CX23415;
 
   card->board = vc_board_new (card->identity, &hooks);
-  card->memory[VC_ENCODER] = g_malloc0 (CX_MEMORY_SIZE);
-  card->memory[VC_DECODER] = has_decoder ? g_malloc0 (CX_MEMORY_SIZE) : NULL;
+  card->memory[VC_ENCODER] = vc_memory_new ();
+  card->memory[VC_DECODER] = has_decoder ? vc_memory_new () : NULL;
   vc_log_create (card);
   vc_faults_create (card);
   reset_core (card);
@@ -211,8 +211,8 @@ vc_card_free (VcCard *card)
   vc_board_free (card->board);
   vc_options_clear (&card->options);
   g_mutex_clear (&card->lock);
-  g_free (card->memory[VC_ENCODER]);
-  g_free (card->memory[VC_DECODER]);
+  g_clear_pointer (&card->memory[VC_ENCODER], vc_memory_free);
+  g_clear_pointer (&card->memory[VC_DECODER], vc_memory_free);
   g_free (card->parts);
   g_free (card);
 }

@@ -41,6 +41,8 @@ void vc_card_config_write (VcCard *card, guint32 offset, guint32 value, guint si
  * DMA transfer is complete when the write that starts it returns. */
 guint64 vc_card_read (VcCard *card, guint32 offset, guint size);
 void vc_card_write (VcCard *card, guint32 offset, guint64 value, guint size);
+/* One write for each four bytes. */
+void vc_card_write_words (VcCard *card, guint32 offset, const guint8 *data, gsize size);
 
 /* As CxBusOps' now(), delay(), wait_interrupt() and wake(). */
 gint64 vc_card_now (VcCard *card);

@@ -2,6 +2,27 @@
 /* The two memories of the card. */
 #include "virtual/parts.h"
 
+#include <errno.h>
+#include <sys/mman.h>
+
+/* Copies to and from it are faster for being aligned, and a page costs nothing until it is used. */
+guint8 *
+vc_memory_new (void)
+{
+  void *memory =
+      mmap (NULL, CX_MEMORY_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+  if (memory == MAP_FAILED)
+    g_error ("cannot allocate the virtual card's memory: %s", g_strerror (errno));
+  return memory;
+}
+
+void
+vc_memory_free (guint8 *memory)
+{
+  munmap (memory, CX_MEMORY_SIZE);
+}
+
 guint8 *
 vc_memory (VcCard *card, guint32 address, gsize size)
 {

@@ -131,6 +131,12 @@ write_word (CxBus *bus, guint32 offset, guint32 value)
   vc_card_write (vc_bus_get_card (bus), offset, value, sizeof value);
 }
 
+static void
+write_words (CxBus *bus, guint32 offset, const guint8 *data, gsize size)
+{
+  vc_card_write_words (vc_bus_get_card (bus), offset, data, size);
+}
+
 static gboolean
 wait_interrupt (CxBus *bus, gint64 timeout)
 {
@@ -179,6 +185,7 @@ open_bus (GHashTable *options, GError **error)
   static const CxBusOps ops = {
     .read = read_word,
     .write = write_word,
+    .write_words = write_words,
     .dma_alloc = dma_alloc,
     .dma_free = dma_free,
     .wait_interrupt = wait_interrupt,

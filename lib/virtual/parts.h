@@ -46,6 +46,12 @@ VcPace vc_clock_get_pace (const VcCard *card);
 /* Card time for the trace: an idle card's does not lag merely because its thread is late. */
 gint64 vc_clock_get_stamp (VcCard *card);
 
+/* memory.c */
+
+/* CX_MEMORY_SIZE bytes of zeroes. */
+guint8 *vc_memory_new (void);
+void vc_memory_free (guint8 *memory);
+
 /* pci.c */
 
 void vc_pci_reset (VcCard *card);

@@ -90,7 +90,7 @@ Spy *
 spy_new (const gchar *device_string)
 {
   static const CxBusOps ops = { read_word, write_word, dma_alloc, dma_free, wait_interrupt, wake,
-    now, delay, get_firmware, stay_open };
+    now, delay, get_firmware, stay_open, NULL };
   g_autofree gchar *path =
       g_build_filename (g_getenv ("CX2341X_MODULE_PATH"), CX_VIRTUAL_MODULE_FILE, NULL);
   GModule *file = g_module_open (path, G_MODULE_BIND_LOCAL);
