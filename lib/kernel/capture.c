@@ -5,12 +5,12 @@
 #include "kernel/controls.h"
 #include "kernel/encoder.h"
 #include "kernel/node.h"
+#include "kernel/norm.h"
 #include "kernel/reader.h"
 
 #define YUV_HEIGHT_STEP 32
 
 struct CxKernelCapture {
-  GMutex lock;
   Cx2341xSettings settings;
   gboolean sliced_vbi;
   gboolean withheld; /* the settings are not on the card yet: it is recording for another */
@@ -20,17 +20,7 @@ struct CxKernelCapture {
 CxKernelCapture *
 cx_kernel_capture_new (void)
 {
-  CxKernelCapture *capture = g_new0 (CxKernelCapture, 1);
-
-  g_mutex_init (&capture->lock);
-  return capture;
-}
-
-void
-cx_kernel_capture_free (CxKernelCapture *capture)
-{
-  g_mutex_clear (&capture->lock);
-  g_free (capture);
+  return g_new0 (CxKernelCapture, 1);
 }
 
 static gboolean
@@ -61,7 +51,7 @@ cx_kernel_capture_configure (
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelCapture *capture = self->capture;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&capture->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture_lock);
   const gboolean idle = is_idle (capture);
 
   if (idle) {
@@ -117,7 +107,7 @@ cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxCaptureSin
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelCapture *capture = self->capture;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&capture->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture_lock);
   CxReader *reader = open_reader (self, stream, error);
 
   if (!reader)
@@ -137,26 +127,62 @@ cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxCaptureSin
 void
 cx_kernel_capture_stop (CxBackend *backend, CxStream stream)
 {
-  CxKernelCapture *capture = cx_kernel (backend)->capture;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&capture->lock);
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture_lock);
 
-  g_clear_pointer (&capture->readers[stream], cx_reader_free);
+  g_clear_pointer (&self->capture->readers[stream], cx_reader_free);
+  if (is_idle (self->capture))
+    g_atomic_int_set (&self->encoder_paused, FALSE);
+}
+
+static gboolean
+send_paused (CxKernel *self, gboolean paused, GError **error)
+{
+  struct v4l2_encoder_cmd command = { .cmd = paused ? V4L2_ENC_CMD_PAUSE : V4L2_ENC_CMD_RESUME };
+
+  return cx_node_call (self, self->input_fd, VIDIOC_ENCODER_CMD, &command,
+      paused ? "pause the encoder" : "resume the encoder", error);
 }
 
 gboolean
 cx_kernel_capture_set_paused (CxBackend *backend, gboolean paused, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture->lock);
-  struct v4l2_encoder_cmd command = { .cmd = paused ? V4L2_ENC_CMD_PAUSE : V4L2_ENC_CMD_RESUME };
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture_lock);
 
-  if (!cx_node_call (self, self->input_fd, VIDIOC_ENCODER_CMD, &command,
-          paused ? "pause the encoder" : "resume the encoder", error))
+  if (!send_paused (self, paused, error))
     return FALSE;
-  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
-    if (self->capture->readers[i])
-      cx_reader_set_paused (self->capture->readers[i], paused);
-  }
+  g_atomic_int_set (&self->encoder_paused, paused);
   /* The driver has just lifted the encoder's mute, whatever its control says. */
   return paused || cx_kernel_renew_mute (self, error);
+}
+
+void
+cx_kernel_capture_suspend (CxKernel *self)
+{
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    if (self->capture->readers[i])
+      cx_reader_suspend (self->capture->readers[i]);
+  }
+}
+
+gboolean
+cx_kernel_capture_restore (CxKernel *self, GError **error)
+{
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    if (self->capture->readers[i] && !cx_reader_restore (self->capture->readers[i], error))
+      return FALSE;
+  }
+  return !g_atomic_int_get (&self->encoder_paused) || send_paused (self, TRUE, error);
+}
+
+void
+cx_kernel_capture_proceed (CxKernel *self, const GError *failure)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->capture_lock);
+
+  for (guint i = 0; i < CX_STREAM_COUNT; i++) {
+    if (self->capture->readers[i])
+      cx_reader_proceed (self->capture->readers[i], failure);
+  }
 }

@@ -4,8 +4,8 @@
 
 #include "kernel/kernel-private.h"
 
+/* For g_free(). */
 CxKernelCapture *cx_kernel_capture_new (void);
-void cx_kernel_capture_free (CxKernelCapture *capture);
 
 gboolean cx_kernel_capture_configure (
     CxBackend *backend, const Cx2341xSettings *settings, gboolean sliced_vbi, GError **error);
@@ -13,3 +13,10 @@ gboolean cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxC
     gpointer user_data, GError **error);
 void cx_kernel_capture_stop (CxBackend *backend, CxStream stream);
 gboolean cx_kernel_capture_set_paused (CxBackend *backend, gboolean paused, GError **error);
+
+/* Around a reload, with the capture lock held: stop the streams, and start them again in the
+ * driver. */
+void cx_kernel_capture_suspend (CxKernel *self);
+gboolean cx_kernel_capture_restore (CxKernel *self, GError **error);
+/* After it, with no lock held: delivers them again, or ends them with `failure`. */
+void cx_kernel_capture_proceed (CxKernel *self, const GError *failure);

@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernel/controls.h"
 
-#include "kernel/display.h"
 #include "kernel/encoder.h"
-#include "kernel/fields.h"
 #include "kernel/node.h"
-#include "kernel/standards.h"
+#include "kernel/norm.h"
 
 #include <errno.h>
 #include <math.h>
@@ -17,10 +15,6 @@
 struct CxKernelControls {
   GMutex lock;
   int radio_fd; /* the card receives FM for as long as this is open */
-
-  /* ivtv has one norm for the input and the TV output. While the output has it, these are set. */
-  v4l2_std_id lent_std;   /* the input's own */
-  v4l2_std_id output_std; /* what it was changed to */
 
   gboolean encoder_muted; /* by the encoder's settings */
 };
@@ -67,14 +61,21 @@ cx_kernel_controls_new (void)
   return controls;
 }
 
+void
+cx_kernel_controls_free (CxKernelControls *controls)
+{
+  cx_node_close (&controls->radio_fd);
+  g_mutex_clear (&controls->lock);
+  g_free (controls);
+}
+
 static gboolean
 call (CxKernel *self, unsigned long request, void *argument, const gchar *action, GError **error)
 {
   return cx_node_call (self, self->input_fd, request, argument, action, error);
 }
 
-/* Keeps the neutral value. The volume keeps its steps of so many decibels, the others their ends.
- */
+/* Keeps the neutral value. The volume keeps its steps in decibels, the others their ends. */
 static gint
 convert (const PlainControl *plain, gint64 value, const Range *from, const Range *to)
 {
@@ -196,150 +197,20 @@ cx_kernel_renew_mute (CxKernel *self, GError **error)
   return renew_mute (self, error);
 }
 
-static gboolean
-get_std (CxKernel *self, v4l2_std_id *std, GError **error)
-{
-  CxKernelControls *controls = self->controls;
-
-  if (!call (self, VIDIOC_G_STD, std, "read the norm", error))
-    return FALSE;
-  /* What another program has chosen since then stands. */
-  if (*std != controls->output_std)
-    controls->lent_std = 0;
-  cx_kernel_fields_set_norm (self, cx_norm_from_std (*std));
-  return TRUE;
-}
-
-static gboolean
-fail_to_set_norm (CxKernel *self, int number, Cx2341xNorm norm, GError **error)
-{
-  g_autofree gchar *action =
-      g_strconcat ("switch to the norm ", cx2341x_norm_get_names ()[norm], NULL);
-
-  if (number != EBUSY || self->output_fd < 0)
-    return cx_node_fail (self, number, action, error);
-  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_BUSY,
-      "Cannot %s: the card %s is busy recording, playing or receiving radio, and ivtv has one "
-      "norm for its input and its TV output. Use the same norm for both, or stop the other job.",
-      action, self->card->id);
-  return FALSE;
-}
-
-/* On the tuner input, ivtv and cx18 take only the norm in the card's EEPROM, though they keep any
- * that was set on another input. The norm may well be meant for the input that is selected next. */
-static int
-set_std_from_camera_input (CxKernel *self, v4l2_std_id std)
-{
-  struct v4l2_audio audio = { 0 };
-  int camera = self->camera_input;
-  int input = 0;
-  int number = cx_node_ioctl (self->input_fd, VIDIOC_G_INPUT, &input);
-  const gboolean has_audio = cx_node_ioctl (self->input_fd, VIDIOC_G_AUDIO, &audio) == 0;
-
-  if (number == 0)
-    number = cx_node_ioctl (self->input_fd, VIDIOC_S_INPUT, &camera);
-  if (number != 0)
-    return number;
-  number = cx_node_ioctl (self->input_fd, VIDIOC_S_STD, &std);
-  cx_node_ioctl (self->input_fd, VIDIOC_S_INPUT, &input);
-  if (has_audio)
-    cx_node_ioctl (self->input_fd, VIDIOC_S_AUDIO, &audio);
-  return number;
-}
-
-static gboolean
-set_std (CxKernel *self, int fd, v4l2_std_id std, GError **error)
-{
-  int number = cx_node_ioctl (fd, VIDIOC_S_STD, &std);
-
-  if (number == EINVAL && self->tuner_std && !(self->tuner_std & std) && self->camera_input >= 0)
-    number = set_std_from_camera_input (self, std);
-  if (number != 0)
-    return fail_to_set_norm (self, number, cx_norm_from_std (std), error);
-  cx_kernel_fields_set_norm (self, cx_norm_from_std (std));
-  return TRUE;
-}
-
-static gboolean
-set_input_norm (CxKernel *self, Cx2341xNorm norm, GError **error)
-{
-  v4l2_std_id std = 0;
-
-  if (!get_std (self, &std, error))
-    return FALSE;
-  if (cx_norm_from_std (std) != norm &&
-      !set_std (self, self->input_fd, cx_norm_to_std (norm), error))
-    return FALSE;
-  self->controls->lent_std = 0;
-  return TRUE;
-}
-
-/* The TV encoder knows only the line rate, and some of them SECAM. */
-static gboolean
-look_alike_on_tv (v4l2_std_id a, v4l2_std_id b)
-{
-  return !(a & V4L2_STD_525_60) == !(b & V4L2_STD_525_60) &&
-      !(a & ~V4L2_STD_SECAM) == !(b & ~V4L2_STD_SECAM);
-}
-
-static gboolean
-set_output_norm (CxKernel *self, Cx2341xNorm norm, GError **error)
-{
-  CxKernelControls *controls = self->controls;
-  v4l2_std_id wanted = cx_norm_to_std (norm);
-  v4l2_std_id current = 0;
-  v4l2_std_id own;
-
-  if (!get_std (self, &current, error))
-    return FALSE;
-  if (look_alike_on_tv (current, wanted))
-    return TRUE;
-  own = controls->lent_std ? controls->lent_std : current;
-  if (look_alike_on_tv (own, wanted))
-    wanted = own;
-  /* Unlike the capture nodes, this one takes any norm while the tuner is the input. */
-  if (!set_std (self, self->output_fd, wanted, error))
-    return FALSE;
-  controls->output_std = wanted;
-  controls->lent_std = wanted == own ? 0 : own;
-  return TRUE;
-}
-
-static gboolean
-return_norm (CxKernel *self, GError **error)
-{
-  CxKernelControls *controls = self->controls;
-  v4l2_std_id current = 0;
-
-  if (controls->lent_std && !get_std (self, &current, error))
-    return FALSE;
-  if (!controls->lent_std)
-    return TRUE;
-  if (cx_kernel_display_is_in_use (self))
-    return fail_to_set_norm (self, EBUSY, cx_norm_from_std (controls->lent_std), error);
-  if (!set_std (self, self->output_fd, controls->lent_std, error))
-    return FALSE;
-  controls->lent_std = 0;
-  return TRUE;
-}
-
 gboolean
-cx_kernel_reclaim_norm (CxKernel *self, GError **error)
+cx_kernel_is_idle_encoder_dead (CxKernel *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+  struct v4l2_control found = { .id = V4L2_CID_MPEG_AUDIO_MUTE };
 
-  return return_norm (self, error);
-}
-
-static gboolean
-get_norm (CxKernel *self, gboolean of_input, gint *value, GError **error)
-{
-  v4l2_std_id std = 0;
-
-  if (!get_std (self, &std, error))
+  if (cx_node_ioctl (self->input_fd, VIDIOC_G_CTRL, &found) != 0)
     return FALSE;
-  *value = cx_norm_from_std (of_input && self->controls->lent_std ? self->controls->lent_std : std);
-  return TRUE;
+
+  struct v4l2_control opposite = { found.id, !found.value };
+  const int number = cx_node_ioctl (self->input_fd, VIDIOC_S_CTRL, &opposite);
+
+  cx_node_ioctl (self->input_fd, VIDIOC_S_CTRL, &found);
+  return number == EIO;
 }
 
 /* Tunes to `*hertz`, or reads it. */
@@ -421,7 +292,7 @@ get_control (CxKernel *self, Cx2341xControl control, gint *value, GError **error
       return get_audio_input (self, value, error);
     case CX2341X_CONTROL_NORM:
     case CX2341X_CONTROL_OUTPUT_NORM:
-      return get_norm (self, control == CX2341X_CONTROL_NORM, value, error);
+      return cx_kernel_get_norm (self, control == CX2341X_CONTROL_NORM, value, error);
     case CX2341X_CONTROL_FREQUENCY:
       return access_frequency (self, FALSE, value, error);
     case CX2341X_CONTROL_RADIO:
@@ -474,30 +345,19 @@ cx_kernel_set_control (CxBackend *backend, Cx2341xControl control, gint value, G
     case CX2341X_CONTROL_AUDIO_INPUT:
       return call (self, VIDIOC_S_AUDIO, &audio, "select the audio input", error);
     case CX2341X_CONTROL_NORM:
-      return set_input_norm (self, value, error);
+      return cx_kernel_set_input_norm (self, value, error);
     case CX2341X_CONTROL_OUTPUT_NORM:
-      return set_output_norm (self, value, error);
+      return cx_kernel_set_output_norm (self, value, error);
     case CX2341X_CONTROL_FREQUENCY:
       return access_frequency (self, TRUE, &value, error) && renew_mute (self, error);
     case CX2341X_CONTROL_RADIO:
       return set_radio (self, value, error);
     case CX2341X_CONTROL_MUTE:
       return set_mute (self, value, error);
-    case CX2341X_CONTROL_SIGNAL:
-      return cx_node_fail (self, EINVAL, "set the signal", error);
     case CX2341X_CONTROL_OUTPUT:
       return cx_node_call (
           self, self->output_fd, VIDIOC_S_OUTPUT, &value, "select the output", error);
     default:
       return set_plain (self, &plain_controls[control], value, error);
   }
-}
-
-void
-cx_kernel_controls_free (CxKernel *self)
-{
-  cx_node_close (&self->controls->radio_fd);
-  return_norm (self, NULL);
-  g_mutex_clear (&self->controls->lock);
-  g_clear_pointer (&self->controls, g_free);
 }

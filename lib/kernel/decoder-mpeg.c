@@ -3,6 +3,7 @@
 
 #include "kernel/fields.h"
 #include "kernel/node.h"
+#include "kernel/supervisor.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -14,9 +15,6 @@
 #define SLOWEST_SPEED (1000 / 60)
 #define STEP_SPEED 1
 #define PTS_MASK ((G_GINT64_CONSTANT (1) << 33) - 1)
-#define MAX_RESTARTS 3
-#define RELOAD_ATTEMPTS 4
-#define FORGIVE_AFTER (60 * CX_SECOND)
 #define FEEDING_PAUSE (60 * CX_MSEC) /* longer than the driver keeps a position */
 #define STEP_TIME (250 * CX_MSEC)    /* by when a step shows, if it has the data */
 
@@ -101,7 +99,6 @@ cx_kernel_mpeg_open (CxKernel *self, GError **error)
   struct v4l2_event_subscription vsync = { .type = V4L2_EVENT_VSYNC };
 
   /* Events get a node of their own: one that has subscribed is not woken when there is room. */
-  decoder->restarts = 0;
   return (decoder->fd = cx_node_open (self, CX_NODE_MPEG_OUT, error)) >= 0 && claim (self, error) &&
       (decoder->event_fd = cx_node_open (self, CX_NODE_MPEG_OUT, error)) >= 0 &&
       cx_node_call (self, decoder->event_fd, VIDIOC_SUBSCRIBE_EVENT, &vsync,
@@ -112,7 +109,6 @@ gboolean
 cx_kernel_mpeg_start (CxKernel *self, GError **error)
 {
   CxKernelDecoder *decoder = self->decoder;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
   struct v4l2_event stale;
 
   decoder->speed = NORMAL_SPEED;
@@ -120,7 +116,6 @@ cx_kernel_mpeg_start (CxKernel *self, GError **error)
   decoder->step = CX_STEP_NONE;
   decoder->step_time = cx_kernel_now ();
   decoder->block_fill = 0;
-  decoder->frames = decoder->frames_before_restart = 0;
   cx_node_ioctl (decoder->event_fd, VIDIOC_DQEVENT, &stale);
   if (!send_speed (self, NORMAL_SPEED, error))
     return FALSE;
@@ -128,11 +123,21 @@ cx_kernel_mpeg_start (CxKernel *self, GError **error)
   return TRUE;
 }
 
+/* The caller has heard of the reload, and starts again with the data that was lost. */
+gboolean
+cx_kernel_mpeg_restore (CxKernel *self, GError **error)
+{
+  const gboolean paused = self->decoder->paused;
+
+  if (!cx_kernel_mpeg_start (self, error))
+    return FALSE;
+  self->decoder->paused = paused;
+  return !paused || send_pause (self, error);
+}
+
 gboolean
 cx_kernel_mpeg_stop (CxKernel *self, gboolean black, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder->lock);
-
   cx_kernel_fields_use_events (self, -1);
   return send_stop (self, black, error);
 }
@@ -197,7 +202,7 @@ static gssize
 queue_data (CxKernel *self, const guint8 *data, gsize size, gboolean *stepping, GError **error)
 {
   CxKernelDecoder *decoder = self->decoder;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
   gsize taken = 0;
 
   if (decoder->stepping && !advance_step (self, error))
@@ -239,6 +244,10 @@ cx_kernel_mpeg_write (CxBackend *backend, const guint8 *data, gsize size, gint64
   static const gint64 step_wait = 20 * CX_MSEC;
   CxKernel *self = cx_kernel (backend);
   gboolean stepping = FALSE;
+
+  if (!cx_supervisor_await (self, error))
+    return -1;
+
   const gssize taken = queue_data (self, data, size, &stepping, error);
 
   if (taken != 0 || size == 0 || timeout <= 0)
@@ -253,81 +262,31 @@ cx_kernel_mpeg_write (CxBackend *backend, const guint8 *data, gsize size, gint64
   return queue_data (self, data, size, &stepping, error);
 }
 
-/* ivtv reloads dead firmware when the decoder starts and nothing else runs, so our own captures are
- * given time to notice too. */
-static gboolean
-reload (CxKernel *self)
-{
-  if (!send_stop (self, FALSE, NULL))
-    return FALSE;
-  for (guint attempt = 1; !send_speed (self, NORMAL_SPEED, NULL); attempt++) {
-    if (attempt == RELOAD_ATTEMPTS || g_atomic_int_get (&self->encoder_users) == 0)
-      return FALSE;
-    g_usleep (G_USEC_PER_SEC);
-  }
-  return TRUE;
-}
-
-static gboolean
-restart (CxKernel *self, GError **error)
-{
-  CxKernelDecoder *decoder = self->decoder;
-  g_autofree guint8 *filler = g_malloc0 (decoder->block_fill + 1);
-  const gsize filler_size = decoder->block_fill;
-
-  if (cx_kernel_now () - decoder->restart_time > FORGIVE_AFTER)
-    decoder->restarts = 0;
-  decoder->restart_time = cx_kernel_now ();
-  if (!cx_node_check_presence (self, error))
-    return FALSE;
-  if (decoder->restarts++ == MAX_RESTARTS || !reload (self)) {
-    g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE,
-        "The firmware of %s has stopped answering, and reloading it has not helped. Stop all "
-        "programs that use the card, and see \"sudo dmesg\".",
-        self->card->id);
-    return FALSE;
-  }
-  decoder->frames_before_restart = decoder->frames;
-  decoder->stepping = FALSE;
-  decoder->step = MIN (decoder->step, CX_STEP_OWED);
-  /* The filler keeps blocks where the caller counts them, so that its padding at the end fits. */
-  decoder->block_fill = 0;
-  return write_block (self, filler, filler_size, error) >= 0 &&
-      (decoder->speed == NORMAL_SPEED || send_speed (self, decoder->speed, error)) &&
-      (!decoder->paused || send_pause (self, error));
-}
-
 gboolean
 cx_kernel_mpeg_get_status (CxBackend *backend, CxDecoderStatus *status, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  CxKernelDecoder *decoder = self->decoder;
-  guint32 frames = 0;
-  gint64 pts = 0;
 
-  g_mutex_lock (&decoder->lock);
-  const int number = read_position (self, &frames, &pts);
-  const gboolean restarted = number == EIO && restart (self, error);
-  const gboolean advanced = number == 0 && advance_step (self, error);
+  *status = (CxDecoderStatus){ 0 };
+  if (!cx_supervisor_await (self, error))
+    return FALSE;
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+  const int number = read_position (self, &status->frames, &status->pts);
 
   if (number == 0)
-    decoder->frames = decoder->frames_before_restart + frames;
-  *status = (CxDecoderStatus){ decoder->frames, pts, 0 };
-  g_mutex_unlock (&decoder->lock);
-
-  if (restarted)
-    cx_kernel_warn (self, CX2341X_ERROR_FIRMWARE,
-        "The firmware of %s stopped answering and was reloaded. Playback goes on.", self->card->id);
-  if (number == 0 || number == EIO)
-    return advanced || restarted;
-  return cx_node_fail (self, number, "read the decoder's position", error);
+    return advance_step (self, error);
+  if (number != EIO)
+    return cx_node_fail (self, number, "read the decoder's position", error);
+  cx_supervisor_report_hang (self);
+  return TRUE;
 }
 
 gboolean
 cx_kernel_mpeg_pause (CxBackend *backend, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
   self->decoder->paused = TRUE;
   return self->decoder->stepping || send_pause (self, error);
@@ -353,7 +312,7 @@ cx_kernel_mpeg_set_speed (CxBackend *backend, gint speed, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelDecoder *decoder = self->decoder;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
   if (!change_speed (self, speed, error))
     return FALSE;
@@ -368,7 +327,7 @@ cx_kernel_mpeg_step (CxBackend *backend, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelDecoder *decoder = self->decoder;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
   guint32 frames = 0;
 
   if (!decoder->paused && !send_pause (self, error))

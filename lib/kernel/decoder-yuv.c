@@ -29,6 +29,7 @@ cx_kernel_yuv_start (CxKernel *self, GError **error)
   struct ivtv_dma_frame no_frame = { .type = V4L2_BUF_TYPE_VIDEO_OUTPUT };
 
   self->decoder->field_order = V4L2_FIELD_ANY;
+  self->decoder->geometry = (CxYuvGeometry){ 0 };
   return open_node (self, error) &&
       cx_node_call (
           self, self->decoder->fd, IVTV_IOC_DMA_FRAME, &no_frame, "start showing raw video", error);
@@ -70,28 +71,42 @@ set_field_order (CxKernel *self, const CxYuvGeometry *geometry, GError **error)
   return TRUE;
 }
 
-static struct v4l2_rect
-convert_rect (const Cx2341xArea *rect)
+static gboolean
+send_frame (CxKernel *self, const CxYuvGeometry *geometry, GError **error)
 {
-  return (struct v4l2_rect){ rect->x, rect->y, rect->width, rect->height };
+  CxKernelDecoder *decoder = self->decoder;
+  struct ivtv_dma_frame frame = {
+    .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
+    .y_source = decoder->frame,
+    .uv_source = decoder->frame + LUMA_SIZE,
+    .src = cx_area_to_rect (&geometry->source),
+    .dst = cx_area_to_rect (&geometry->window),
+    .src_width = geometry->width,
+    .src_height = geometry->height,
+  };
+
+  decoder->geometry = *geometry;
+  /* The driver would wait for ever for the DMA of a card that has gone. */
+  return cx_node_check_presence (self, error) && set_field_order (self, geometry, error) &&
+      cx_node_call (self, decoder->fd, IVTV_IOC_DMA_FRAME, &frame, "show a raw frame", error);
 }
 
 gboolean
 cx_kernel_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  CxKernelDecoder *decoder = self->decoder;
-  struct ivtv_dma_frame frame = {
-    .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
-    .y_source = decoder->frame,
-    .uv_source = decoder->frame + LUMA_SIZE,
-    .src = convert_rect (&geometry->source),
-    .dst = convert_rect (&geometry->window),
-    .src_width = geometry->width,
-    .src_height = geometry->height,
-  };
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
-  return (decoder->running || cx_kernel_decoder_start (backend, error)) &&
-      set_field_order (self, geometry, error) &&
-      cx_node_call (self, decoder->fd, IVTV_IOC_DMA_FRAME, &frame, "show a raw frame", error);
+  if (!self->decoder->running)
+    self->decoder->running = cx_kernel_yuv_start (self, error);
+  return self->decoder->running && send_frame (self, geometry, error);
+}
+
+gboolean
+cx_kernel_yuv_restore (CxKernel *self, GError **error)
+{
+  const CxYuvGeometry shown = self->decoder->geometry;
+
+  return cx_kernel_yuv_start (self, error) &&
+      (shown.width == 0 || send_frame (self, &shown, error));
 }

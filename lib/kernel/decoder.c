@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernel/decoder.h"
 
-#include "kernel/controls.h"
 #include "kernel/display.h"
 #include "kernel/node.h"
+#include "kernel/norm.h"
 #include "kernel/sliced.h"
 
 #include <errno.h>
@@ -44,13 +44,16 @@ stop_passthrough (CxKernel *self, G_GNUC_UNUSED gboolean black, GError **error)
 static const struct {
   gboolean (*open) (CxKernel *self, GError **error);
   gboolean (*start) (CxKernel *self, GError **error);
+  gboolean (*restore) (CxKernel *self, GError **error); /* starts as it was before a reload */
   gboolean (*stop) (CxKernel *self, gboolean black, GError **error);
   const gchar *always_black; /* its name, if the driver cannot keep its last picture */
 } sources[] = {
-  [CX_SOURCE_MPEG] = { cx_kernel_mpeg_open, cx_kernel_mpeg_start, cx_kernel_mpeg_stop, NULL },
-  [CX_SOURCE_PASSTHROUGH] = { open_passthrough, start_passthrough, stop_passthrough,
-      "passthrough" },
-  [CX_SOURCE_YUV] = { cx_kernel_yuv_open, cx_kernel_yuv_start, cx_kernel_yuv_stop, "raw video" },
+  [CX_SOURCE_MPEG] = { cx_kernel_mpeg_open, cx_kernel_mpeg_start, cx_kernel_mpeg_restore,
+      cx_kernel_mpeg_stop, NULL },
+  [CX_SOURCE_PASSTHROUGH] = { open_passthrough, start_passthrough, start_passthrough,
+      stop_passthrough, "passthrough" },
+  [CX_SOURCE_YUV] = { cx_kernel_yuv_open, cx_kernel_yuv_start, cx_kernel_yuv_restore,
+      cx_kernel_yuv_stop, "raw video" },
 };
 
 CxKernelDecoder *
@@ -58,16 +61,16 @@ cx_kernel_decoder_new (void)
 {
   CxKernelDecoder *decoder = g_new0 (CxKernelDecoder, 1);
 
-  g_mutex_init (&decoder->lock);
   decoder->fd = decoder->vbi_fd = decoder->event_fd = -1;
   return decoder;
 }
 
-void
-cx_kernel_decoder_free (CxKernelDecoder *decoder)
+gboolean
+cx_kernel_decoder_is_running (CxKernel *self)
 {
-  g_mutex_clear (&decoder->lock);
-  g_free (decoder);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+
+  return self->decoder->running;
 }
 
 static void
@@ -88,6 +91,7 @@ gboolean
 cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
   if (!cx_node_lock (self, CX_LOCK_DECODER, error))
     return FALSE;
@@ -96,50 +100,103 @@ cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **err
     return FALSE;
   }
   self->decoder->source = source;
-  self->decoder->window_moved = self->decoder->wss_sent = FALSE;
+  self->decoder->window = (Cx2341xArea){ 0 };
+  self->decoder->wss_sent = FALSE;
   if (sources[source].open (self, error))
     return TRUE;
   release (self);
   return FALSE;
 }
 
+static gboolean
+start (CxKernel *self, GError **error)
+{
+  self->decoder->running = sources[self->decoder->source].start (self, error);
+  return self->decoder->running;
+}
+
 gboolean
 cx_kernel_decoder_start (CxBackend *backend, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
-  self->decoder->running = sources[self->decoder->source].start (self, error);
-  return self->decoder->running;
+  return start (self, error);
+}
+
+static gboolean
+stop (CxKernel *self, gboolean black, GError **error)
+{
+  const gboolean was_running = self->decoder->running;
+
+  self->decoder->running = FALSE;
+  return !was_running || sources[self->decoder->source].stop (self, black, error);
+}
+
+static void
+warn_unless_kept (CxKernel *self, gboolean black)
+{
+  const gchar *name = sources[self->decoder->source].always_black;
+
+  if (!black && name && cx_kernel_decoder_is_running (self))
+    cx_kernel_warn (self, CX2341X_ERROR_UNSUPPORTED,
+        "The driver ivtv cannot keep the last picture of %s, so the TV goes black. For "
+        "stop-picture=last, use the direct backend.",
+        name);
 }
 
 gboolean
 cx_kernel_decoder_stop (CxBackend *backend, gboolean black, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  CxKernelDecoder *decoder = self->decoder;
 
-  if (!decoder->running)
-    return TRUE;
-  decoder->running = FALSE;
-  if (!black && sources[decoder->source].always_black)
-    cx_kernel_warn (self, CX2341X_ERROR_UNSUPPORTED,
-        "The driver ivtv cannot keep the last picture of %s, so the TV goes black. For "
-        "stop-picture=last, use the direct backend.",
-        sources[decoder->source].always_black);
-  return sources[decoder->source].stop (self, black, error);
+  warn_unless_kept (self, black);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+
+  return stop (self, black, error);
+}
+
+static gboolean
+send_window (CxKernel *self, const Cx2341xArea *window, GError **error)
+{
+  struct v4l2_selection selection = { .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
+    .target = V4L2_SEL_TGT_COMPOSE,
+    .r = cx_area_to_rect (window) };
+
+  return cx_node_call (
+      self, self->decoder->fd, VIDIOC_S_SELECTION, &selection, "place the video", error);
 }
 
 gboolean
 cx_kernel_decoder_set_window (CxBackend *backend, const Cx2341xArea *window, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
-  struct v4l2_selection selection = { .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
-    .target = V4L2_SEL_TGT_COMPOSE,
-    .r = { window->x, window->y, window->width, window->height } };
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
 
-  self->decoder->window_moved = TRUE;
-  return cx_node_call (
-      self, self->decoder->fd, VIDIOC_S_SELECTION, &selection, "place the video", error);
+  self->decoder->window = *window;
+  return send_window (self, window, error);
+}
+
+void
+cx_kernel_decoder_suspend (CxKernel *self)
+{
+  self->decoder->suspended = self->decoder->running;
+  stop (self, FALSE, NULL);
+}
+
+gboolean
+cx_kernel_decoder_restore (CxKernel *self, GError **error)
+{
+  CxKernelDecoder *decoder = self->decoder;
+
+  if (decoder->suspended) {
+    decoder->running = sources[decoder->source].restore (self, error);
+    if (!decoder->running)
+      return FALSE;
+  }
+  return decoder->fd < 0 || decoder->window.width == 0 ||
+      send_window (self, &decoder->window, error);
 }
 
 /* The window outlives the process, and most other players never set it. */
@@ -148,40 +205,18 @@ reset_window (CxKernel *self)
 {
   gint norm = 0;
 
-  if (cx_kernel_get_control (&self->parent, CX2341X_CONTROL_OUTPUT_NORM, &norm, NULL)) {
+  if (cx_kernel_get_norm (self, FALSE, &norm, NULL)) {
     const Cx2341xArea screen = { 0, 0, CX2341X_PICTURE_WIDTH, cx2341x_norm_get_height (norm) };
 
-    cx_kernel_decoder_set_window (&self->parent, &screen, NULL);
+    send_window (self, &screen, NULL);
   }
 }
 
-void
-cx_kernel_decoder_close (CxBackend *backend, gboolean black)
+static gboolean
+send_vbi (CxKernel *self, const Cx2341xVbiLine *lines, guint count, GError **error)
 {
-  static const Cx2341xVbiLine full_format_4_3 = { CX2341X_VBI_WSS, 0, 23, { 0x08 } };
-  CxKernel *self = cx_kernel (backend);
-  CxKernelDecoder *decoder = self->decoder;
-
-  /* Only a running decoder can be blanked. */
-  if (black && !decoder->running && decoder->source == CX_SOURCE_MPEG)
-    cx_kernel_decoder_start (backend, NULL);
-  cx_kernel_decoder_stop (backend, black, NULL);
-  if (black && decoder->window_moved)
-    reset_window (self);
-  /* At 50 Hz the driver always sends WSS, and starts out with this. */
-  if (decoder->wss_sent)
-    cx_kernel_decoder_put_vbi (backend, &full_format_4_3, 1, NULL);
-  release (self);
-}
-
-gboolean
-cx_kernel_decoder_put_vbi (
-    CxBackend *backend, const Cx2341xVbiLine *lines, guint count, GError **error)
-{
-  CxKernel *self = cx_kernel (backend);
   CxKernelDecoder *decoder = self->decoder;
   g_autofree struct v4l2_sliced_vbi_data *records = g_new (struct v4l2_sliced_vbi_data, count);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&decoder->lock);
 
   for (guint i = 0; i < count; i++) {
     if (lines[i].service == CX2341X_VBI_TELETEXT || !cx_sliced_from_line (&lines[i], &records[i])) {
@@ -195,4 +230,37 @@ cx_kernel_decoder_put_vbi (
     return FALSE;
   return TEMP_FAILURE_RETRY (write (decoder->vbi_fd, records, count * sizeof *records)) >= 0 ||
       cx_node_fail (self, errno, "send VBI data to the TV", error);
+}
+
+gboolean
+cx_kernel_decoder_put_vbi (
+    CxBackend *backend, const Cx2341xVbiLine *lines, guint count, GError **error)
+{
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+
+  return send_vbi (self, lines, count, error);
+}
+
+void
+cx_kernel_decoder_close (CxBackend *backend, gboolean black)
+{
+  static const Cx2341xVbiLine full_format_4_3 = { CX2341X_VBI_WSS, 0, 23, { 0x08 } };
+  CxKernel *self = cx_kernel (backend);
+  CxKernelDecoder *decoder = self->decoder;
+
+  warn_unless_kept (self, black);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+
+  /* Only a running decoder can be blanked. */
+  if (black && !decoder->running && decoder->source == CX_SOURCE_MPEG)
+    start (self, NULL);
+  stop (self, black, NULL);
+  if (black && decoder->window.width > 0)
+    reset_window (self);
+  /* At 50 Hz the driver always sends WSS, and starts out with this. */
+  if (decoder->wss_sent)
+    send_vbi (self, &full_format_4_3, 1, NULL);
+  release (self);
 }

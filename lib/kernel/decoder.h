@@ -16,11 +16,11 @@ struct CxKernelDecoder {
   int fd;     /* the node of that source */
   int vbi_fd; /* opened when first needed */
   gboolean running;
-  gboolean window_moved;
+  gboolean suspended; /* it ran before the reload */
+  Cx2341xArea window; /* empty until it is set */
   gboolean wss_sent;
 
-  /* MPEG. The lock is for what may be called while write() waits. */
-  GMutex lock;
+  /* MPEG */
   int event_fd;
   gint speed;
   gboolean paused;
@@ -29,18 +29,28 @@ struct CxKernelDecoder {
   gint64 step_time; /* when it was sent, or else when the decoder was last fed */
   gint64 step_pts;  /* of the picture that it leaves, or CX_NO_PTS */
   gsize block_fill; /* of the driver's current buffer */
-  guint32 frames;
-  guint32 frames_before_restart;
-  guint restarts;
-  gint64 restart_time;
 
   /* YUV */
   guint8 *frame;
-  guint32 field_order; /* V4L2_FIELD_, as the driver has it */
+  CxYuvGeometry geometry; /* of the frame on the TV; empty before the first */
+  guint32 field_order;    /* V4L2_FIELD_, as the driver has it */
 };
 
+static inline struct v4l2_rect
+cx_area_to_rect (const Cx2341xArea *area)
+{
+  return (struct v4l2_rect){ area->x, area->y, area->width, area->height };
+}
+
+/* For g_free(). */
 CxKernelDecoder *cx_kernel_decoder_new (void);
-void cx_kernel_decoder_free (CxKernelDecoder *decoder);
+gboolean cx_kernel_decoder_is_running (CxKernel *self);
+
+/* What takes a CxBackend takes the decoder lock too. All others below need it held. */
+
+/* Around a reload. */
+void cx_kernel_decoder_suspend (CxKernel *self);
+gboolean cx_kernel_decoder_restore (CxKernel *self, GError **error);
 
 gboolean cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **error);
 void cx_kernel_decoder_close (CxBackend *backend, gboolean black);
@@ -53,6 +63,7 @@ gboolean cx_kernel_decoder_put_vbi (
 
 gboolean cx_kernel_mpeg_open (CxKernel *self, GError **error);
 gboolean cx_kernel_mpeg_start (CxKernel *self, GError **error);
+gboolean cx_kernel_mpeg_restore (CxKernel *self, GError **error);
 gboolean cx_kernel_mpeg_stop (CxKernel *self, gboolean black, GError **error);
 gssize cx_kernel_mpeg_write (CxBackend *backend, const guint8 *data, gsize size, gint64 timeout,
     GCancellable *cancellable, GError **error);
@@ -63,6 +74,7 @@ gboolean cx_kernel_mpeg_step (CxBackend *backend, GError **error);
 
 gboolean cx_kernel_yuv_open (CxKernel *self, GError **error);
 gboolean cx_kernel_yuv_start (CxKernel *self, GError **error);
+gboolean cx_kernel_yuv_restore (CxKernel *self, GError **error);
 gboolean cx_kernel_yuv_stop (CxKernel *self, gboolean black, GError **error);
 void cx_kernel_yuv_get_buffer (CxBackend *backend, CxYuvBuffer *buffer);
 gboolean cx_kernel_yuv_show (CxBackend *backend, const CxYuvGeometry *geometry, GError **error);

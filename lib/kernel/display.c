@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define OPAQUE 255
+#define DRIVER_TIMEOUT (100 * CX_MSEC)
 #define LOCAL_ALPHA_FLAGS (V4L2_FBUF_FLAG_LOCAL_ALPHA | V4L2_FBUF_FLAG_LOCAL_INV_ALPHA)
 
 typedef struct {
@@ -227,6 +228,19 @@ cx_kernel_display_is_in_use (CxKernel *self)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->display->lock);
 
   return self->display->users != 0;
+}
+
+/* The driver asks the firmware for the pixel format, and hides it if there is no answer. */
+gboolean
+cx_kernel_display_is_sluggish (CxKernel *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->display->lock);
+  struct v4l2_framebuffer plane = { 0 };
+  const gint64 start = cx_kernel_now ();
+
+  return (self->display->users & CX_DISPLAY_OSD) &&
+      cx_node_ioctl (self->display->fd, VIDIOC_G_FBUF, &plane) == 0 &&
+      cx_kernel_now () - start >= DRIVER_TIMEOUT;
 }
 
 int

@@ -17,6 +17,9 @@ void cx_kernel_display_free (CxKernelDisplay *display);
 gboolean cx_kernel_display_acquire (CxKernel *self, CxDisplayUser user, GError **error);
 void cx_kernel_display_release (CxKernel *self, CxDisplayUser user);
 gboolean cx_kernel_display_is_in_use (CxKernel *self);
+/* Whether the OSD is in use and takes as long to answer as dead firmware would. So may a busy host.
+ */
+gboolean cx_kernel_display_is_sluggish (CxKernel *self);
 
 /* This card's framebuffer, borrowed until the backend closes; -1 if it is not to be had. */
 int cx_kernel_display_get_framebuffer (CxKernel *self);

@@ -3,6 +3,7 @@
 
 #include "kernel/display.h"
 #include "kernel/node.h"
+#include "kernel/supervisor.h"
 
 #include <errno.h>
 #include <linux/fb.h>
@@ -143,6 +144,9 @@ cx_kernel_wait_field (CxBackend *backend, CxField *field, GError **error)
   const int framebuffer_fd = cx_kernel_display_get_framebuffer (self);
 
   for (gint64 waited = 0; waited < LONGEST_WAIT;) {
+    if (!cx_supervisor_await (self, error))
+      return FALSE;
+
     g_mutex_lock (&fields->lock);
     const int number = update (fields, framebuffer_fd);
     const CxField current = { fields->count, fields->last.second, fields->last.time };
@@ -162,6 +166,8 @@ cx_kernel_wait_field (CxBackend *backend, CxField *field, GError **error)
     g_usleep (sleep / CX_USEC);
     waited += sleep;
   }
+  if (!cx_node_check_presence (self, error))
+    return FALSE;
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_TIMEOUT,
       "The TV output of %s has stopped. \"sudo dmesg\" may tell why.", self->card->id);
   return FALSE;

@@ -12,7 +12,9 @@ typedef struct CxKernelCapture CxKernelCapture;
 typedef struct CxKernelDecoder CxKernelDecoder;
 typedef struct CxKernelDisplay CxKernelDisplay;
 typedef struct CxKernelFields CxKernelFields;
+typedef struct CxKernelNorm CxKernelNorm;
 typedef struct CxKernelOsd CxKernelOsd;
+typedef struct CxSupervisor CxSupervisor;
 
 typedef struct {
   CxBackend parent;
@@ -27,15 +29,23 @@ typedef struct {
   gint camera_input;     /* one that is no tuner, or -1 */
   gboolean has_queue;    /* the driver also streams through buffers */
   gint encoder_users;    /* our captures and passthrough; atomic */
-  gint gone;
-  GThread *herald; /* tells the listeners that the card is gone */
+  gint encoder_paused;   /* by us; atomic */
+  gint gone;             /* atomic */
+  GThread *herald;       /* tells the listeners that the card is gone */
+
+  /* Each unit's operations hold its lock. A reload holds all three, taken in this order. */
+  GMutex capture_lock;
+  GMutex decoder_lock;
+  GMutex osd_lock;
 
   CxKernelControls *controls;
   CxKernelCapture *capture;
   CxKernelDecoder *decoder;
   CxKernelDisplay *display;
   CxKernelFields *fields;
+  CxKernelNorm *norm;
   CxKernelOsd *osd;
+  CxSupervisor *supervisor;
 } CxKernel;
 
 static inline CxKernel *

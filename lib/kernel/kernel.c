@@ -7,8 +7,10 @@
 #include "kernel/display.h"
 #include "kernel/fields.h"
 #include "kernel/node.h"
+#include "kernel/norm.h"
 #include "kernel/osd.h"
 #include "kernel/probe.h"
+#include "kernel/supervisor.h"
 
 static void
 send_event (CxKernel *self, Cx2341xEventType type, const GError *error)
@@ -70,10 +72,12 @@ close_backend (CxBackend *backend)
 {
   CxKernel *self = cx_kernel (backend);
 
-  cx_kernel_controls_free (self);
+  cx_supervisor_free (self);
+  cx_kernel_controls_free (self->controls);
+  cx_kernel_norm_free (self);
   cx_kernel_osd_free (self);
-  cx_kernel_capture_free (self->capture);
-  cx_kernel_decoder_free (self->decoder);
+  g_free (self->capture);
+  g_free (self->decoder);
   cx_kernel_fields_free (self->fields);
   cx_kernel_display_free (self->display);
   cx_node_close (&self->output_fd);
@@ -81,6 +85,9 @@ close_backend (CxBackend *backend)
   g_clear_pointer (&self->herald, g_thread_join);
   cx_kernel_clear_info (&backend->info);
   cx_card_free (self->card);
+  g_mutex_clear (&self->osd_lock);
+  g_mutex_clear (&self->decoder_lock);
+  g_mutex_clear (&self->capture_lock);
   g_free (self);
 }
 
@@ -145,15 +152,20 @@ cx_kernel_open (CxCard *card, CxEventSink events, GError **error)
   self->card = card;
   self->events = events;
   self->input_fd = self->output_fd = self->camera_input = -1;
+  g_mutex_init (&self->capture_lock);
+  g_mutex_init (&self->decoder_lock);
+  g_mutex_init (&self->osd_lock);
   self->controls = cx_kernel_controls_new ();
   self->capture = cx_kernel_capture_new ();
   self->decoder = cx_kernel_decoder_new ();
   self->display = cx_kernel_display_new ();
   self->fields = cx_kernel_fields_new ();
+  self->norm = cx_kernel_norm_new ();
   self->osd = cx_kernel_osd_new ();
+  cx_supervisor_start (self);
   /* Reading the norm also sets the rate of the field count. */
   if (open_nodes (self, error) && cx_kernel_probe (self, error) &&
-      cx_kernel_get_control (&self->parent, CX2341X_CONTROL_NORM, &norm, error))
+      cx_kernel_get_norm (self, TRUE, &norm, error))
     return &self->parent;
   close_backend (&self->parent);
   return NULL;

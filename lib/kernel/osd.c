@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernel/osd.h"
 
-#include "kernel/controls.h"
 #include "kernel/display.h"
 #include "kernel/node.h"
+#include "kernel/norm.h"
 
 #include <errno.h>
 #include <linux/fb.h>
@@ -11,6 +11,9 @@
 #include <unistd.h>
 
 #define PALETTE_SIZE 256
+#define SMALLEST_DMA 4096 /* the driver copies less by the processor */
+#define DMA_ATTEMPTS 4
+#define CHECKED_SIZE 16
 
 typedef struct {
   guint16 red[PALETTE_SIZE];
@@ -20,11 +23,12 @@ typedef struct {
 } Palette;
 
 struct CxKernelOsd {
-  int fd; /* borrowed from the display */
-  guint8 *shadow;
+  int fd;           /* borrowed from the display */
+  guint8 *shadow;   /* NULL unless open */
   gsize drawn_size; /* no upload has reached further */
   struct fb_var_screeninfo mode;
   Palette palette;
+  gboolean visible;
 
   struct fb_var_screeninfo found_mode;
   Palette found_palette;
@@ -104,6 +108,7 @@ cx_kernel_osd_open (CxBackend *backend, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelOsd *osd = self->osd;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
 
   if (!cx_node_lock (self, CX_LOCK_OSD, error))
     return NULL;
@@ -111,6 +116,7 @@ cx_kernel_osd_open (CxBackend *backend, GError **error)
     osd->fd = cx_kernel_display_get_framebuffer (self);
     if (save_mode (self, error) && cx_kernel_display_set_visible (self, FALSE, error)) {
       osd->palette = (Palette){ 0 };
+      osd->visible = FALSE;
       osd->drawn_size = 0;
       osd->shadow = g_malloc0 (CX_OSD_MEMORY_SIZE);
       return osd->shadow;
@@ -121,16 +127,57 @@ cx_kernel_osd_open (CxBackend *backend, GError **error)
   return NULL;
 }
 
-/* The driver uses DMA from 4096 bytes up. */
 static gboolean
-upload_span (CxKernel *self, gsize offset, gsize size, GError **error)
+write_span (CxKernel *self, gsize offset, gsize size, GError **error)
 {
   CxKernelOsd *osd = self->osd;
   const gssize written = TEMP_FAILURE_RETRY (pwrite (osd->fd, osd->shadow + offset, size, offset));
 
-  osd->drawn_size = MAX (osd->drawn_size, offset + size);
   return written == (gssize) size ||
       cx_node_fail (self, written < 0 ? errno : EIO, "write to the OSD", error);
+}
+
+/* The driver does not look whether its DMA has failed. Reading the card is too slow to check more
+ * than the end, which a transfer that breaks off does not reach. */
+static gboolean
+has_arrived (const CxKernelOsd *osd, gsize end)
+{
+  const gsize offset = end - CHECKED_SIZE;
+  guint8 found[CHECKED_SIZE];
+
+  return TEMP_FAILURE_RETRY (pread (osd->fd, found, sizeof found, offset)) == sizeof found &&
+      memcmp (found, osd->shadow + offset, sizeof found) == 0;
+}
+
+static gboolean
+upload_span (CxKernel *self, gsize offset, gsize size, GError **error)
+{
+  const gsize end = offset + size;
+
+  self->osd->drawn_size = MAX (self->osd->drawn_size, end);
+  for (guint attempt = 0; size >= SMALLEST_DMA && attempt < DMA_ATTEMPTS; attempt++) {
+    /* The driver would wait for ever for the DMA of a card that has gone. */
+    if (!cx_node_check_presence (self, error) || !write_span (self, offset, size, error))
+      return FALSE;
+    if (has_arrived (self->osd, end))
+      return TRUE;
+  }
+  for (; offset < end; offset += SMALLEST_DMA / 2) {
+    if (!write_span (self, offset, MIN (end - offset, SMALLEST_DMA / 2), error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* The driver has set mode, palette, panning and blending again, and has switched the plane on. */
+gboolean
+cx_kernel_osd_restore (CxKernel *self, GError **error)
+{
+  const CxKernelOsd *osd = self->osd;
+
+  return !osd->shadow ||
+      (cx_kernel_display_set_visible (self, osd->visible, error) &&
+          upload_span (self, 0, osd->drawn_size, error));
 }
 
 void
@@ -138,12 +185,12 @@ cx_kernel_osd_close (CxBackend *backend)
 {
   CxKernel *self = cx_kernel (backend);
   CxKernelOsd *osd = self->osd;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
 
   /* What was drawn would be noise in the restored mode. */
   cx_kernel_display_set_visible (self, FALSE, NULL);
   memset (osd->shadow, 0, osd->drawn_size);
-  if (osd->drawn_size > 0)
-    upload_span (self, 0, osd->drawn_size, NULL);
+  upload_span (self, 0, osd->drawn_size, NULL);
   restore_mode (self);
   g_clear_pointer (&osd->shadow, g_free);
   cx_kernel_display_release (self, CX_DISPLAY_OSD);
@@ -162,9 +209,10 @@ gboolean
 cx_kernel_osd_set_mode (CxBackend *backend, const CxOsdMode *mode, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
   gint norm = 0;
 
-  if (!cx_kernel_get_control (backend, CX2341X_CONTROL_OUTPUT_NORM, &norm, error))
+  if (!cx_kernel_get_norm (self, FALSE, &norm, error))
     return FALSE;
 
   /* The screen may have just become smaller. */
@@ -189,7 +237,10 @@ cx_kernel_osd_set_mode (CxBackend *backend, const CxOsdMode *mode, GError **erro
 gboolean
 cx_kernel_osd_set_blend (CxBackend *backend, const CxOsdBlend *blend, GError **error)
 {
-  return cx_kernel_display_set_blend (cx_kernel (backend), blend, error);
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
+
+  return cx_kernel_display_set_blend (self, blend, error);
 }
 
 gboolean
@@ -197,6 +248,7 @@ cx_kernel_osd_set_palette (
     CxBackend *backend, guint first, guint count, const guint32 *colours, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
   Palette *palette = &self->osd->palette;
 
   for (guint i = 0; i < count; i++) {
@@ -211,13 +263,18 @@ cx_kernel_osd_set_palette (
 gboolean
 cx_kernel_osd_set_visible (CxBackend *backend, gboolean visible, GError **error)
 {
-  return cx_kernel_display_set_visible (cx_kernel (backend), visible, error);
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
+
+  self->osd->visible = visible;
+  return cx_kernel_display_set_visible (self, visible, error);
 }
 
 gboolean
 cx_kernel_osd_pan (CxBackend *backend, gint line, GError **error)
 {
   CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
   struct fb_var_screeninfo screen = self->osd->mode;
 
   screen.yoffset = line;
@@ -227,8 +284,11 @@ cx_kernel_osd_pan (CxBackend *backend, gint line, GError **error)
 gboolean
 cx_kernel_osd_upload (CxBackend *backend, const CxOsdSpan *spans, guint count, GError **error)
 {
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
+
   for (guint i = 0; i < count; i++) {
-    if (!upload_span (cx_kernel (backend), spans[i].offset, spans[i].size, error))
+    if (!upload_span (self, spans[i].offset, spans[i].size, error))
       return FALSE;
   }
   return TRUE;

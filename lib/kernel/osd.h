@@ -7,6 +7,8 @@
 CxKernelOsd *cx_kernel_osd_new (void);
 /* After the norm has been restored, and before the display is freed. */
 void cx_kernel_osd_free (CxKernel *self);
+/* After a reload, with the OSD lock held: sends what the driver does not restore itself. */
+gboolean cx_kernel_osd_restore (CxKernel *self, GError **error);
 
 guint8 *cx_kernel_osd_open (CxBackend *backend, GError **error);
 void cx_kernel_osd_close (CxBackend *backend);

@@ -4,6 +4,7 @@
 #include "kernel/controls.h"
 #include "kernel/node.h"
 #include "kernel/sliced.h"
+#include "kernel/supervisor.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -15,11 +16,9 @@
 
 /* Silence is counted in waits that ran out, so that time spent suspended is not held against the
  * card. USB devices take several seconds over their first byte. */
-#define TICK_MS 1000
-#define SILENT_TICKS_TO_PING 1
-#define SILENT_TICKS_TO_RESTART 10
-#define MAX_RESTARTS 3
-#define FORGIVE_AFTER (60 * CX_SECOND)
+#define SILENT_SECONDS 10
+#define SILENT_TICKS (SILENT_SECONDS * 1000 / CX_PING_INTERVAL_MS)
+#define RESTART_PAUSE_MS 1000
 
 struct CxReader {
   CxKernel *kernel;
@@ -28,10 +27,9 @@ struct CxReader {
   CxCaptureSink sink;
   gpointer user_data;
 
-  GThread *thread;
+  GThread *thread; /* NULL during a reload */
   GCancellable *stop;
   GPollFD stop_fd;
-  gint paused;
 
   int fd;
   guint8 *buffer;
@@ -39,8 +37,8 @@ struct CxReader {
   gsize filled;
   gboolean after_loss;
   gboolean restarted;
-  guint restarts;
-  gint64 restart_time;
+  gboolean ended; /* the sink has been told */
+  CxFaultStreak faults;
 };
 
 typedef enum {
@@ -173,21 +171,6 @@ read_unit (CxReader *self)
   return 0;
 }
 
-/* Every open of an ivtv node pings the firmware. */
-static gboolean
-ping (CxReader *self, GError **error)
-{
-  g_autoptr (GError) failure = NULL;
-  int fd = cx_node_open (self->kernel, CX_NODE_MPEG, &failure);
-
-  cx_node_close (&fd);
-  if (!g_error_matches (failure, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE) &&
-      !g_error_matches (failure, CX2341X_ERROR, CX2341X_ERROR_GONE))
-    return TRUE;
-  g_propagate_error (error, g_steal_pointer (&failure));
-  return FALSE;
-}
-
 static gboolean
 is_silence_expected (CxReader *self)
 {
@@ -196,19 +179,19 @@ is_silence_expected (CxReader *self)
   /* Without a picture there are no lines to slice. */
   if (self->format.stream == CX_STREAM_VBI)
     cx_kernel_get_control (&self->kernel->parent, CX2341X_CONTROL_SIGNAL, &signal, NULL);
-  return !signal || g_atomic_int_get (&self->paused);
+  return !signal || g_atomic_int_get (&self->kernel->encoder_paused);
 }
 
 static gboolean
 bear_silence (CxReader *self, guint *ticks, GError **error)
 {
   *ticks = is_silence_expected (self) ? 0 : *ticks + 1;
-  if (*ticks < SILENT_TICKS_TO_RESTART)
-    return *ticks != SILENT_TICKS_TO_PING || ping (self, error);
+  if (*ticks < SILENT_TICKS)
+    return cx_supervisor_ping (self->kernel, error);
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_TIMEOUT,
       "The card %s has sent no data for %d seconds. Check its input signal, and see \"sudo "
       "dmesg\".",
-      self->kernel->card->id, SILENT_TICKS_TO_RESTART * TICK_MS / 1000);
+      self->kernel->card->id, SILENT_SECONDS);
   return FALSE;
 }
 
@@ -219,7 +202,7 @@ read_stream (CxReader *self, GError **error)
   guint silent_ticks = 0;
 
   for (;;) {
-    const Wait wait = wait_for_data (self, self->fd, TICK_MS);
+    const Wait wait = wait_for_data (self, self->fd, CX_PING_INTERVAL_MS);
     int number;
 
     if (wait == WAIT_STOPPED)
@@ -239,19 +222,9 @@ read_stream (CxReader *self, GError **error)
 static gsize
 measure_cause (const gchar *message)
 {
-  const gchar *end = strstr (message, ". ");
+  const gchar *stop = strstr (message, ". ");
 
-  return end ? (gsize) (end - message) : strlen (message);
-}
-
-static gboolean
-may_restart (CxReader *self, const GError *fault)
-{
-  if (cx_kernel_now () - self->restart_time > FORGIVE_AFTER)
-    self->restarts = 0;
-  self->restart_time = cx_kernel_now ();
-  return fault->code != CX2341X_ERROR_GONE && fault->code != CX2341X_ERROR_BUSY &&
-      self->restarts++ < MAX_RESTARTS;
+  return stop ? (gsize) (stop - message) : strlen (message);
 }
 
 /* A firmware reload keeps the controls, but not the size. */
@@ -269,27 +242,47 @@ restore_size (CxReader *self, GError **error)
   return cx_node_call (self->kernel, fd, VIDIOC_S_FMT, &wanted, "restore the picture size", error);
 }
 
-/* ivtv reloads dead firmware at an open when nothing runs, so the card's other streams are given
- * time to stop too. Returns FALSE if the capture is over, with `fault` cleared if told to stop. */
+static gboolean
+reopen (CxReader *self, GError **error)
+{
+  self->after_loss = self->restarted = TRUE;
+  self->fd = cx_node_open (self->kernel, (CxNode) self->format.stream, error);
+  return self->fd >= 0 && restore_size (self, error) && start_capture (self, error);
+}
+
+static gboolean
+may_restart (CxReader *self, const GError *fault)
+{
+  return fault->code != CX2341X_ERROR_GONE && fault->code != CX2341X_ERROR_BUSY &&
+      fault->code != CX2341X_ERROR_FIRMWARE && cx_fault_streak_add (&self->faults);
+}
+
+/* For a fault of this stream alone. After FALSE, `fault` is cleared if told to stop. */
 static gboolean
 restart (CxReader *self, GError **fault)
 {
   const Cx2341xError code = (*fault)->code;
   g_autofree gchar *cause = g_strndup ((*fault)->message, measure_cause ((*fault)->message));
 
-  for (guint attempt = 0; may_restart (self, *fault); attempt++) {
+  for (gint pause = 0; may_restart (self, *fault); pause += RESTART_PAUSE_MS) {
     g_clear_error (fault);
     cx_node_close (&self->fd);
-    if (wait_for_data (self, -1, attempt * TICK_MS) == WAIT_STOPPED)
+    if (wait_for_data (self, -1, pause) == WAIT_STOPPED)
       return FALSE;
-    self->fd = cx_node_open (self->kernel, (CxNode) self->format.stream, fault);
-    if (self->fd >= 0 && restore_size (self, fault) && start_capture (self, fault)) {
-      self->after_loss = self->restarted = TRUE;
+    if (reopen (self, fault)) {
       cx_kernel_warn (self->kernel, code, "%s. The capture was restarted, and has a gap.", cause);
       return TRUE;
     }
   }
   return FALSE;
+}
+
+static void
+end (CxReader *self, const GError *error)
+{
+  if (!self->ended)
+    self->sink.ended (self->user_data, error);
+  self->ended = TRUE;
 }
 
 static gpointer
@@ -300,9 +293,25 @@ run (gpointer data)
 
   while (!read_stream (self, &fault) && restart (self, &fault))
     ;
-  if (fault)
-    self->sink.ended (self->user_data, fault);
+  if (g_error_matches (fault, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE))
+    cx_supervisor_report_hang (self->kernel);
+  else if (fault)
+    end (self, fault);
   return NULL;
+}
+
+static void
+start_thread (CxReader *self)
+{
+  g_cancellable_reset (self->stop);
+  self->thread = g_thread_new ("cx2341x-read", run, self);
+}
+
+static void
+stop_thread (CxReader *self)
+{
+  g_cancellable_cancel (self->stop);
+  g_clear_pointer (&self->thread, g_thread_join);
 }
 
 CxReader *
@@ -331,21 +340,37 @@ cx_reader_run (CxReader *self, const CxCaptureSink *sink, gpointer user_data)
 {
   self->sink = *sink;
   self->user_data = user_data;
-  self->thread = g_thread_new ("cx2341x-read", run, self);
+  start_thread (self);
 }
 
 void
-cx_reader_set_paused (CxReader *self, gboolean paused)
+cx_reader_suspend (CxReader *self)
 {
-  g_atomic_int_set (&self->paused, paused);
+  stop_thread (self);
+  cx_node_close (&self->fd);
+}
+
+gboolean
+cx_reader_restore (CxReader *self, GError **error)
+{
+  return self->ended || reopen (self, error);
+}
+
+void
+cx_reader_proceed (CxReader *self, const GError *failure)
+{
+  if (failure) {
+    stop_thread (self);
+    end (self, failure);
+  } else if (!self->thread && !self->ended) {
+    start_thread (self);
+  }
 }
 
 void
 cx_reader_free (CxReader *self)
 {
-  g_cancellable_cancel (self->stop);
-  g_clear_pointer (&self->thread, g_thread_join);
-  cx_node_close (&self->fd);
+  cx_reader_suspend (self);
   g_atomic_int_add (&self->kernel->encoder_users, -1);
   g_cancellable_release_fd (self->stop);
   g_object_unref (self->stop);

@@ -16,7 +16,10 @@ typedef struct {
  * before cx_reader_run(). */
 CxReader *cx_reader_new (CxKernel *kernel, int fd, const CxReaderFormat *format, GError **error);
 void cx_reader_run (CxReader *self, const CxCaptureSink *sink, gpointer user_data);
-/* While the encoder is paused, silence is no fault. From any thread. */
-void cx_reader_set_paused (CxReader *self, gboolean paused);
 /* Stops the capture. When it returns, the sink is no longer called. */
 void cx_reader_free (CxReader *self);
+
+/* The steps of a reload, as in capture.h. */
+void cx_reader_suspend (CxReader *self);
+gboolean cx_reader_restore (CxReader *self, GError **error);
+void cx_reader_proceed (CxReader *self, const GError *failure);

@@ -11,7 +11,8 @@
 #define TUNER_STD V4L2_STD_NTSC_M
 #define RAW_READ_SIZE 50000
 #define RAW_FRAMES 8
-#define FIELD_TIME 16683 /* us */
+#define PING_TIMEOUTS 200 /* ms, for encoder and decoder together */
+#define FIELD_TIME 16683  /* us */
 
 static gboolean
 has (const Card *card, Trait trait)
@@ -49,8 +50,14 @@ driver_open (Handle *handle)
     card->struck = FALSE;
     reset_size (card);
   }
-  if (card->struck && (card->fault == FAULT_DEAD_FIRMWARE || card->fault == FAULT_OFF_THE_BUS))
+  if (card->struck && (card->fault == FAULT_DEAD_FIRMWARE || card->fault == FAULT_OFF_THE_BUS)) {
+    card->waited += PING_TIMEOUTS;
     return -EIO;
+  }
+  if (card->owner && card->missed_pings > 0) {
+    card->missed_pings--;
+    return -EIO;
+  }
   return -card->open_error;
 }
 
@@ -59,6 +66,8 @@ driver_close (Handle *handle)
 {
   if (handle->card->owner != handle)
     return;
+  if (handle->card->struck)
+    handle->card->noticed = handle->card->waited;
   handle->card->owner = NULL;
   machine_show_streaming (handle->card);
 }

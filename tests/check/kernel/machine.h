@@ -61,7 +61,8 @@ typedef struct {
   GHashTable *controls;
 
   int open_error;
-  guint start_delay; /* ms without data after each start */
+  guint missed_pings; /* so many opens fail during a capture, though the firmware is well */
+  guint start_delay;  /* ms without data after each start */
   Fault fault;
   gsize fault_offset; /* in each run of the MPEG stream */
   guint fault_count;  /* runs that it strikes */
@@ -71,7 +72,8 @@ typedef struct {
   guint calls;
   guint signal_changes; /* calls that set input, norm or frequency */
   guint encoder_commands;
-  guint64 waited; /* ms that polls would have taken */
+  guint64 waited;  /* ms that polls and unanswered pings would have taken */
+  guint64 noticed; /* `waited` when a capture that a fault had struck was stopped */
 
   /* The stand-in's own */
   gconstpointer owner;

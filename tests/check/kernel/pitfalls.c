@@ -67,6 +67,18 @@ test_slow_start (G_GNUC_UNUSED gconstpointer data)
 }
 
 static void
+test_false_alarm (G_GNUC_UNUSED gconstpointer data)
+{
+  Card *card = add_pvr150 ();
+
+  card->start_delay = 3000;
+  card->missed_pings = 1;
+  record (" ");
+  g_assert_cmpuint (card->missed_pings, ==, 0);
+  g_assert_cmpuint (card->starts, ==, 1);
+}
+
+static void
 test_never_starts (G_GNUC_UNUSED gconstpointer data)
 {
   Card *card = add_pvr150 ();
@@ -87,9 +99,20 @@ test_recovery (gconstpointer fault)
   g_assert_cmpuint (card->starts, ==, 2);
   g_assert_cmpuint (card->width, ==, 704);
   g_assert_cmpuint (pipeline->warnings->len, ==, 1);
-  test_assert_contains (((GError *) pipeline->warnings->pdata[0])->message, "restarted");
-  if (card->fault == FAULT_DEAD_FIRMWARE)
-    g_assert_cmpuint (card->waited, <=, 2000);
+  test_assert_contains (((GError *) pipeline->warnings->pdata[0])->message,
+      card->fault == FAULT_DEAD_FIRMWARE ? "is being reloaded" : "was restarted");
+}
+
+static void
+test_hang_is_noticed (G_GNUC_UNUSED gconstpointer data)
+{
+  Card *card = add_pvr150 ();
+  g_autoptr (TestPipeline) pipeline = recording_new (LONG_RECORDING);
+
+  plan_fault (card, FAULT_DEAD_FIRMWARE, 1);
+  test_pipeline_play (pipeline);
+  g_assert_cmpuint (card->noticed, >, 0);
+  g_assert_cmpuint (card->noticed, <=, 1000);
 }
 
 /* Neither a timeout nor a read of nothing may pass for the end of the stream. */
@@ -249,6 +272,8 @@ main (int argc, char **argv)
   machine_init ();
   machine_add_test ("/several-cards", test_several_cards, NULL);
   machine_add_test ("/slow-start", test_slow_start, NULL);
+  machine_add_test ("/false-alarm", test_false_alarm, NULL);
+  machine_add_test ("/hang-is-noticed", test_hang_is_noticed, NULL);
   machine_add_test ("/never-starts", test_never_starts, NULL);
   machine_add_test ("/recovers/silence", test_recovery, GINT_TO_POINTER (FAULT_SILENCE));
   machine_add_test ("/recovers/end-of-file", test_recovery, GINT_TO_POINTER (FAULT_END_OF_FILE));

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-launch-1.0 with a script: perform PIPELINE ACTION...
  *
- * Actions go to the element named "card". Warnings, errors and answers go to standard output. */
+ * Actions go to the element named "card", or to the one that "use:NAME" chooses.
+ * Warnings, errors and answers go to standard output. */
 #include <gst/gst.h>
 #include <stdlib.h>
 #include <string.h>
@@ -154,6 +155,11 @@ act (const gchar *action)
     gst_element_send_event (pipeline, gst_event_new_eos ());
   } else if (g_str_equal (verb, "end")) {
     await (GST_MESSAGE_EOS);
+  } else if (g_str_equal (verb, "warning")) {
+    await (GST_MESSAGE_WARNING);
+  } else if (g_str_equal (verb, "use")) {
+    gst_object_unref (card);
+    card = gst_bin_get_by_name (GST_BIN (pipeline), words[1]);
   } else if (g_str_equal (verb, "print")) {
     g_print ("%s=%" G_GINT64_FORMAT "\n", words[1],
         g_str_equal (words[1], "position") ? get_position_ms () : (gint64) get_stat (words[1]));
