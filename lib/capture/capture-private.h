@@ -184,8 +184,9 @@ extern const CxCaptureSink cx_feed_sink;
 CxRecorder *cx_hub_get_recorder (const CxHub *self);
 /* Whether the card stands still, or is about to, because every capture is paused. */
 gboolean cx_hub_is_halted (const CxHub *self);
-/* A lone recording from a card that waits for us has no latency to keep down. Its packets are as
- * large as can be, and its reader sleeps until the card stalls or its own poll is due. */
+/* A lone recording from a card that waits for us has no latency to keep down, unless it is to end
+ * with the signal. Its packets are as large as can be, and its reader sleeps until the card stalls
+ * or its own poll is due. */
 gboolean cx_hub_works_in_batches (const CxHub *self);
 /* Whether a card that has been waiting for room should now be told to go on. */
 gboolean cx_hub_end_stalls (CxHub *self);

@@ -12,6 +12,8 @@
  * size or these, and in time. Short enough that the reader's actions soon show. */
 #define MPEG_HEAD_START (512 << 10)
 #define HEAD_START CX_SECOND
+/* The same while the reader looks out for the end of the signal. */
+#define WATCHED_HEAD_START (CX_SECOND / 4)
 /* The same while another stream's reader has nothing. A muxer may be holding this stream up until
  * an encoder with a long look-ahead has had enough of that one. */
 #define LONG_HEAD_START (10 * CX_SECOND)
@@ -41,7 +43,9 @@ gboolean
 cx_hub_works_in_batches (const CxHub *self)
 {
   for (guint i = 0; i < CX_STREAM_COUNT; i++) {
-    if (i != CX_STREAM_MPEG && self->feeds[i].capture)
+    const Cx2341xCapture *capture = self->feeds[i].capture;
+
+    if (capture && (i != CX_STREAM_MPEG || capture->signal_timeout > 0))
       return FALSE;
   }
   return self->clock.free_running;
@@ -107,7 +111,8 @@ must_wait (const CxFeed *self, guint divisor)
 
   const gsize most =
       MIN (capture->buffer_size / 2, capture->recorder ? MPEG_HEAD_START : G_MAXSIZE);
-  return is_ahead (capture, most / divisor, HEAD_START / divisor);
+  const gint64 longest = capture->signal_timeout > 0 ? WATCHED_HEAD_START : HEAD_START;
+  return is_ahead (capture, most / divisor, longest / divisor);
 }
 
 gboolean

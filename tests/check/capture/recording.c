@@ -299,7 +299,7 @@ test_reuse (void)
     take_pull_for (take, 0.5);
     /* With the streaming thread blocked, and the card waiting for it. */
     test_pipeline_set_state (take->pipeline, lowest[i]);
-    g_ptr_array_set_size (take->samples, 0);
+    take_forget (take);
   }
   take_pull_for (take, 0.5);
   take_finish (take, "a.mpg");

@@ -82,6 +82,15 @@ take_pull_all (Take *self)
 }
 
 void
+take_forget (Take *self)
+{
+  /* appsink keeps its queue in READY. */
+  for (GstSample *old; (old = gst_app_sink_try_pull_sample (GST_APP_SINK (self->sink), 0));)
+    gst_sample_unref (old);
+  g_ptr_array_set_size (self->samples, 0);
+}
+
+void
 take_finish (Take *self, const gchar *path)
 {
   gst_element_send_event (self->pipeline->pipeline, gst_event_new_eos ());

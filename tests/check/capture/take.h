@@ -34,6 +34,8 @@ void take_pull_for (Take *self, gdouble seconds);
 guint take_pull_to_discont (Take *self);
 /* Until the stream ends, well or badly, and collects the messages. */
 void take_pull_all (Take *self);
+/* Discards all that a stopped source has sent. */
+void take_forget (Take *self);
 /* Sends EOS, pulls the rest, expects no error, and saves everything unless `path` is NULL. */
 void take_finish (Take *self, const gchar *path);
 /* The same a while after the one break that is to come. Returns the number of the key buffer that
