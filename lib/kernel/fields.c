@@ -12,7 +12,9 @@
 #define PERIOD_60HZ (CX_SECOND * 1001 / 60000)
 #define LINE_TIME (64 * CX_USEC)
 #define SHORTEST_SLEEP CX_MSEC
-#define LONGEST_WAIT (500 * CX_MSEC)
+#define SUSPICIOUS_WAIT (100 * CX_MSEC)
+/* Longer than the supervisor takes to notice a hang, which it can repair. */
+#define LONGEST_WAIT (3 * CX_SECOND)
 
 typedef enum {
   SOURCE_CLOCK,
@@ -165,9 +167,9 @@ cx_kernel_wait_field (CxBackend *backend, CxField *field, GError **error)
 
     g_usleep (sleep / CX_USEC);
     waited += sleep;
+    if (waited > SUSPICIOUS_WAIT && !cx_node_check_presence (self, error))
+      return FALSE;
   }
-  if (!cx_node_check_presence (self, error))
-    return FALSE;
   g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_TIMEOUT,
       "The TV output of %s has stopped. \"sudo dmesg\" may tell why.", self->card->id);
   return FALSE;
