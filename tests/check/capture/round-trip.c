@@ -348,9 +348,11 @@ assert_types_known (const Track *frames, GBytes *stream)
   g_autofree gchar *types = convert_to_picture_types (stream);
 
   g_assert_cmpuint (strlen (types), ==, PICTURES);
-  for (guint i = 0; i < PICTURES; i++)
-    g_assert_cmpint (
-        types[i], ==, "?IPB"[frames->bytes->data[get_stamp (frames, i)->offset + 5] >> 3 & 3]);
+  for (guint i = 0; i < PICTURES; i++) {
+    const guint coded = frames->bytes->data[get_stamp (frames, i)->offset + 5] >> 3 & 3;
+
+    g_assert_cmpuint ((guchar) types[i], ==, (guchar) "?IPB"[coded]);
+  }
 }
 
 /* Half of them cross the wrap. */

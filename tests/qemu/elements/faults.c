@@ -179,7 +179,6 @@ static void
 test_hang_during_passthrough (void)
 {
   clips_use_signal ();
-  way_allow ("RT throttling");
   hang_while_recording (
       "cx2341xdec passthrough=true xpos=200 ypos=60 width=480 height=384 force-aspect-ratio=false",
       "");

@@ -164,8 +164,6 @@ test_passthrough (void)
 {
   clips_use_signal ();
   way_add_options ("output=tv.mkv");
-  /* ivtv's real-time thread now uses I2C in every frame, which is slow in an emulator. */
-  way_allow ("RT throttling");
   way_perform ("cx2341xdec name=card passthrough=true input=svideo1", "play 'run:sleep 1.5'");
   way_remove_card ();
 
