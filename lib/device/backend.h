@@ -26,7 +26,8 @@ typedef struct {
   /* Card time, for deadlines: the host's monotonic time, unless the card runs at its own speed. */
   gint64 (*now) (CxBackend *self);
   /* With a decoder or an OSD open, from any thread: waits until a field later than `field->count`
-   * has begun, and describes the current one. Gives up after a few fields' time. */
+   * has begun, and describes the current one. Waits out a reload, and otherwise gives up within 3
+   * s. */
   gboolean (*wait_field) (CxBackend *self, CxField *field, GError **error);
 
   CxCaptureOps capture;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* docs/hardware/decoder-and-osd.md, sections 11 and 12. */
 #include "direct/osd.h"
+#include "direct/yuv.h"
 
 #define YUV_MODE (1u << 13)
 #define PALETTE_SIZE 256
@@ -119,9 +120,10 @@ find_memory (CxDirect *self, GError **error)
   cx_sequence_begin (self);
   const guint32 base = cx_call (self, CX_COMMAND (CX_OSD_GET_FRAMEBUFFER, 0))->data[0];
 
-  if (base < CX_DECODER_FIRMWARE_SIZE || !cx_memory_has (base, CX_OSD_MEMORY_SIZE)) {
-    cx_sequence_refuse (
-        self, CX2341X_ERROR_FIRMWARE, "The decoder firmware has put the OSD outside its memory.");
+  if (base < CX_DECODER_FIRMWARE_SIZE || !cx_memory_has (base, CX_OSD_MEMORY_SIZE) ||
+      !cx_yuv_leaves_free (base, CX_OSD_MEMORY_SIZE)) {
+    cx_sequence_refuse (self, CX2341X_ERROR_FIRMWARE,
+        "The decoder firmware has put the OSD where there is no room.");
   }
   self->osd->base = self->trouble == NULL ? base : 0;
   return cx_sequence_end (self, error);

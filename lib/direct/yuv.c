@@ -47,6 +47,16 @@ struct CxYuv {
   guint64 flip_field;
 };
 
+gboolean
+cx_yuv_leaves_free (guint32 offset, guint32 size)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (buffer_offsets); i++) {
+    if (offset < buffer_offsets[i] + FRAME_SIZE && (guint64) offset + size > buffer_offsets[i])
+      return FALSE;
+  }
+  return TRUE;
+}
+
 CxYuv *
 cx_yuv_new (void)
 {

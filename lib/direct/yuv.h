@@ -7,6 +7,9 @@
 CxYuv *cx_yuv_new (void);
 void cx_yuv_free (CxYuv *self);
 
+/* Whether that part of decoder memory is clear of the picture buffers. */
+gboolean cx_yuv_leaves_free (guint32 offset, guint32 size);
+
 /* Sequences */
 void cx_yuv_allocate (CxDirect *self);
 /* Whether the display still shows a raw frame. */

@@ -7,6 +7,7 @@
 #include "kernel/node.h"
 #include "kernel/norm.h"
 #include "kernel/reader.h"
+#include "kernel/supervisor.h"
 
 #define YUV_HEIGHT_STEP 32
 
@@ -120,6 +121,7 @@ cx_kernel_capture_start (CxBackend *backend, CxStream stream, const CxCaptureSin
   }
   capture->withheld &= stream != CX_STREAM_MPEG;
   capture->readers[stream] = reader;
+  cx_supervisor_forgive (self);
   cx_reader_run (reader, sink, user_data);
   return TRUE;
 }

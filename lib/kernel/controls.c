@@ -251,6 +251,15 @@ set_radio (CxKernel *self, gboolean on, GError **error)
   return !on || *fd >= 0;
 }
 
+gboolean
+cx_kernel_restore_radio (CxKernel *self, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->controls->lock);
+
+  return self->controls->radio_fd < 0 ||
+      (set_radio (self, FALSE, error) && set_radio (self, TRUE, error));
+}
+
 static gboolean
 get_signal (CxKernel *self, gint *value, GError **error)
 {

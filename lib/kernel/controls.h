@@ -18,5 +18,7 @@ gboolean cx_kernel_mute_encoder (CxKernel *self, gboolean mute, GError **error);
 /* Sends it again, after the driver has lifted it on its own. */
 gboolean cx_kernel_renew_mute (CxKernel *self, GError **error);
 
+/* A reload leaves the tuner on TV. For when no capture runs. */
+gboolean cx_kernel_restore_radio (CxKernel *self, GError **error);
 /* Asks without making the driver reload, by switching the mute; so not during any capture. */
 gboolean cx_kernel_is_idle_encoder_dead (CxKernel *self);

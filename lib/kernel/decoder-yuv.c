@@ -46,8 +46,12 @@ cx_kernel_yuv_stop (CxKernel *self, G_GNUC_UNUSED gboolean black, G_GNUC_UNUSED 
 void
 cx_kernel_yuv_get_buffer (CxBackend *backend, CxYuvBuffer *buffer)
 {
-  guint8 *frame = cx_kernel (backend)->decoder->frame;
+  CxKernel *self = cx_kernel (backend);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->decoder_lock);
+  guint8 *frame = self->decoder->frame;
 
+  /* A reload must not show it while it is being drawn. */
+  self->decoder->geometry = (CxYuvGeometry){ 0 };
   *buffer = (CxYuvBuffer){ frame, frame + LUMA_SIZE };
 }
 

@@ -5,6 +5,7 @@
 #include "kernel/node.h"
 #include "kernel/norm.h"
 #include "kernel/sliced.h"
+#include "kernel/supervisor.h"
 
 #include <errno.h>
 #include <linux/ivtv.h>
@@ -102,10 +103,12 @@ cx_kernel_decoder_open (CxBackend *backend, CxDecoderSource source, GError **err
   self->decoder->source = source;
   self->decoder->window = (Cx2341xArea){ 0 };
   self->decoder->wss_sent = FALSE;
-  if (sources[source].open (self, error))
-    return TRUE;
-  release (self);
-  return FALSE;
+  if (!sources[source].open (self, error)) {
+    release (self);
+    return FALSE;
+  }
+  cx_supervisor_forgive (self);
+  return TRUE;
 }
 
 static gboolean

@@ -32,7 +32,7 @@ struct CxKernelDecoder {
 
   /* YUV */
   guint8 *frame;
-  CxYuvGeometry geometry; /* of the frame on the TV; empty before the first */
+  CxYuvGeometry geometry; /* of `frame`; empty unless that is on the TV */
   guint32 field_order;    /* V4L2_FIELD_, as the driver has it */
 };
 

@@ -217,7 +217,7 @@ set_raw_vbi (CxKernel *self, int fd, v4l2_std_id std, gsize *frame_size, GError 
   const struct v4l2_vbi_format *vbi = &format.fmt.vbi;
 
   /* ivtv sizes its buffers for the tuner's norm, and would overrun or garble them in the other. */
-  if (self->tuner_std && g_str_equal (self->card->driver, "ivtv") &&
+  if (self->tuner_std && cx_kernel_is_ivtv (self) &&
       !(std & V4L2_STD_525_60) != !(self->tuner_std & V4L2_STD_525_60)) {
     g_set_error_literal (error, CX2341X_ERROR, CX2341X_ERROR_UNSUPPORTED,
         "The driver ivtv captures raw VBI lines only at the frame rate of the card's tuner. Use "

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bus/bus.h"
+#include "kernel/herald.h"
 #include "kernel/kernel.h"
 
 #include <linux/videodev2.h>
@@ -19,7 +20,7 @@ typedef struct CxSupervisor CxSupervisor;
 typedef struct {
   CxBackend parent;
   CxCard *card;
-  CxEventSink events;
+  CxHerald *herald;
 
   /* Two nodes that can be open without any effect on the card, for its controls. */
   int input_fd;  /* the MPEG capture node */
@@ -31,7 +32,6 @@ typedef struct {
   gint encoder_users;    /* our captures and passthrough; atomic */
   gint encoder_paused;   /* by us; atomic */
   gint gone;             /* atomic */
-  GThread *herald;       /* tells the listeners that the card is gone */
 
   /* Each unit's operations hold its lock. A reload holds all three, taken in this order. */
   GMutex capture_lock;
@@ -52,6 +52,12 @@ static inline CxKernel *
 cx_kernel (CxBackend *backend)
 {
   return (CxKernel *) backend;
+}
+
+static inline gboolean
+cx_kernel_is_ivtv (const CxKernel *self)
+{
+  return g_str_equal (self->card->driver, "ivtv");
 }
 
 /* The host's monotonic time in ns, which is also that of V4L2's events. */

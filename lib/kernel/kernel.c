@@ -12,52 +12,29 @@
 #include "kernel/probe.h"
 #include "kernel/supervisor.h"
 
-static void
-send_event (CxKernel *self, Cx2341xEventType type, const GError *error)
-{
-  const Cx2341xEvent event = { .type = type, .error = error };
-
-  self->events.func (&event, self->events.user_data);
-}
-
 void
 cx_kernel_warn (CxKernel *self, Cx2341xError code, const gchar *format, ...)
 {
-  g_autoptr (GError) warning = NULL;
   va_list arguments;
 
   va_start (arguments, format);
-  warning = g_error_new_valist (CX2341X_ERROR, code, format, arguments);
+  cx_herald_post (self->herald, CX2341X_EVENT_WARNING,
+      g_error_new_valist (CX2341X_ERROR, code, format, arguments));
   va_end (arguments);
-  send_event (self, CX2341X_EVENT_WARNING, warning);
-}
-
-static void
-describe_loss (const CxKernel *self, GError **error)
-{
-  g_set_error (error, CX2341X_ERROR, CX2341X_ERROR_GONE,
-      "The card %s is gone: it was unplugged, or taken from the driver %s. Start again when it is "
-      "back.",
-      self->card->id, self->card->driver);
-}
-
-static gpointer
-announce_loss (gpointer data)
-{
-  g_autoptr (GError) error = NULL;
-
-  describe_loss (data, &error);
-  send_event (data, CX2341X_EVENT_FAILED, error);
-  return NULL;
+  cx_herald_await (self->herald);
 }
 
 gboolean
 cx_kernel_fail_gone (CxKernel *self, GError **error)
 {
-  /* On a thread, since any call may find this out, whatever locks its caller holds. */
+  GError *loss = g_error_new (CX2341X_ERROR, CX2341X_ERROR_GONE,
+      "The card %s is gone: it was unplugged, or taken from the driver %s. Start again when it is "
+      "back.",
+      self->card->id, self->card->driver);
+
   if (g_atomic_int_compare_and_exchange (&self->gone, FALSE, TRUE))
-    self->herald = g_thread_new ("cx2341x-gone", announce_loss, self);
-  describe_loss (self, error);
+    cx_herald_post (self->herald, CX2341X_EVENT_FAILED, g_error_copy (loss));
+  g_propagate_error (error, loss);
   return FALSE;
 }
 
@@ -82,7 +59,7 @@ close_backend (CxBackend *backend)
   cx_kernel_display_free (self->display);
   cx_node_close (&self->output_fd);
   cx_node_close (&self->input_fd);
-  g_clear_pointer (&self->herald, g_thread_join);
+  cx_herald_free (self->herald);
   cx_kernel_clear_info (&backend->info);
   cx_card_free (self->card);
   g_mutex_clear (&self->osd_lock);
@@ -150,7 +127,7 @@ cx_kernel_open (CxCard *card, CxEventSink events, GError **error)
 
   self->parent.ops = &ops;
   self->card = card;
-  self->events = events;
+  self->herald = cx_herald_new (events);
   self->input_fd = self->output_fd = self->camera_input = -1;
   g_mutex_init (&self->capture_lock);
   g_mutex_init (&self->decoder_lock);

@@ -4,6 +4,7 @@
 #include "kernel/display.h"
 #include "kernel/node.h"
 #include "kernel/norm.h"
+#include "kernel/supervisor.h"
 
 #include <errno.h>
 #include <linux/fb.h>
@@ -119,6 +120,7 @@ cx_kernel_osd_open (CxBackend *backend, GError **error)
       osd->visible = FALSE;
       osd->drawn_size = 0;
       osd->shadow = g_malloc0 (CX_OSD_MEMORY_SIZE);
+      cx_supervisor_forgive (self);
       return osd->shadow;
     }
     cx_kernel_display_release (self, CX_DISPLAY_OSD);
@@ -174,6 +176,7 @@ gboolean
 cx_kernel_osd_restore (CxKernel *self, GError **error)
 {
   const CxKernelOsd *osd = self->osd;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->parent.shadow_lock);
 
   return !osd->shadow ||
       (cx_kernel_display_set_visible (self, osd->visible, error) &&

@@ -293,7 +293,8 @@ run (gpointer data)
 
   while (!read_stream (self, &fault) && restart (self, &fault))
     ;
-  if (g_error_matches (fault, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE))
+  if (g_error_matches (fault, CX2341X_ERROR, CX2341X_ERROR_FIRMWARE) &&
+      cx_kernel_is_ivtv (self->kernel))
     cx_supervisor_report_hang (self->kernel);
   else if (fault)
     end (self, fault);

@@ -13,6 +13,7 @@
 #define FORGIVE_AFTER (60 * CX_SECOND)
 /* The driver waits only 100 ms for an answer, so one miss proves nothing. */
 #define PINGS_MISSED 2
+#define PING_PAUSE (300 * G_TIME_SPAN_MILLISECOND)
 #define RELOAD_ATTEMPTS 4
 
 struct CxSupervisor {
@@ -23,7 +24,7 @@ struct CxSupervisor {
   GCond changed;
   gboolean closing;
   gboolean hung;   /* from the report until the reload is over */
-  GError *failure; /* for good */
+  GError *failure; /* until a unit starts afresh */
 };
 
 gboolean
@@ -51,6 +52,8 @@ knock (CxKernel *self, GError **error)
 gboolean
 cx_supervisor_ping (CxKernel *self, GError **error)
 {
+  if (!cx_kernel_is_ivtv (self))
+    return cx_node_check_presence (self, error);
   for (guint missed = 1;; missed++) {
     g_autoptr (GError) problem = NULL;
 
@@ -62,6 +65,7 @@ cx_supervisor_ping (CxKernel *self, GError **error)
       g_propagate_error (error, g_steal_pointer (&problem));
       return FALSE;
     }
+    g_usleep (PING_PAUSE);
   }
 }
 
@@ -72,6 +76,14 @@ cx_supervisor_report_hang (CxKernel *self)
 
   self->supervisor->hung = TRUE;
   g_cond_broadcast (&self->supervisor->changed);
+}
+
+void
+cx_supervisor_forgive (CxKernel *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->supervisor->lock);
+
+  g_clear_error (&self->supervisor->failure);
 }
 
 gboolean
@@ -88,31 +100,40 @@ cx_supervisor_await (CxKernel *self, GError **error)
   return !supervisor->failure;
 }
 
-/* Captures are watched by their readers. With no stream running, a ping would reload the firmware
- * and not say so, and overlays would be left as the reload has made them. */
+/* With no stream running, a ping reloads the firmware and does not say so. */
+static gboolean
+is_overlay_hung (CxKernel *self)
+{
+  if (!cx_kernel_display_is_sluggish (self))
+    return FALSE;
+  if (g_atomic_int_get (&self->encoder_users) == 0 && !cx_kernel_encoder_is_held (self) &&
+      cx_kernel_is_idle_encoder_dead (self))
+    return TRUE;
+  if (!cx_supervisor_ping (self, NULL))
+    return TRUE;
+
+  /* If the decoder alone was dead, that has happened. */
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->osd_lock);
+  cx_kernel_osd_restore (self, NULL);
+  return FALSE;
+}
+
+/* Captures are watched by their readers. */
 static gboolean
 is_output_hung (CxKernel *self)
 {
-  if (!cx_kernel_decoder_is_running (self)) {
-    if (!cx_kernel_display_is_sluggish (self))
-      return FALSE;
-    if (g_atomic_int_get (&self->encoder_users) == 0 && !cx_kernel_encoder_is_held (self) &&
-        cx_kernel_is_idle_encoder_dead (self))
-      return TRUE;
-  }
-  return !cx_supervisor_ping (self, NULL);
+  return cx_kernel_decoder_is_running (self) ? !cx_supervisor_ping (self, NULL)
+                                             : is_overlay_hung (self);
 }
 
-static gpointer
-announce_hang (gpointer data)
+static void
+announce_hang (CxKernel *self)
 {
-  CxKernel *self = data;
-
-  cx_kernel_warn (self, CX2341X_ERROR_FIRMWARE,
-      "The firmware of %s has stopped answering, and is being reloaded. The card goes on, with a "
-      "gap of a few seconds.",
-      self->card->id);
-  return NULL;
+  cx_herald_post (self->herald, CX2341X_EVENT_WARNING,
+      g_error_new (CX2341X_ERROR, CX2341X_ERROR_FIRMWARE,
+          "The firmware of %s has stopped answering, and is being reloaded. The card goes on, with "
+          "a gap of a few seconds.",
+          self->card->id));
 }
 
 /* Other processes are given time to notice too, and to stop their streams. */
@@ -135,8 +156,9 @@ restart_card (CxKernel *self, GError **error)
   cx_kernel_capture_suspend (self);
   cx_kernel_decoder_suspend (self);
   /* Captures before the decoder, since passthrough locks their size. */
-  return reload (self, error) && cx_kernel_osd_restore (self, error) &&
-      cx_kernel_capture_restore (self, error) && cx_kernel_decoder_restore (self, error);
+  return reload (self, error) && cx_kernel_restore_radio (self, error) &&
+      cx_kernel_osd_restore (self, error) && cx_kernel_capture_restore (self, error) &&
+      cx_kernel_decoder_restore (self, error);
 }
 
 static gboolean
@@ -157,20 +179,22 @@ static void
 recover (CxKernel *self)
 {
   CxSupervisor *supervisor = self->supervisor;
-  GThread *herald = NULL;
-  GError *failure = supervisor->failure;
+  g_autoptr (GError) failure = NULL;
 
   g_mutex_lock (&self->capture_lock);
   g_mutex_lock (&self->decoder_lock);
   g_mutex_lock (&self->osd_lock);
+  g_mutex_lock (&supervisor->lock);
+  failure = g_steal_pointer (&supervisor->failure);
+  g_mutex_unlock (&supervisor->lock);
   if (!failure && is_worth_reloading (self, &failure)) {
-    /* Now, since the driver takes seconds to stop; on a thread, since listeners may call us. */
-    herald = g_thread_new ("cx2341x-hang", announce_hang, self);
+    /* Now, since the driver takes seconds to stop. */
+    announce_hang (self);
     restart_card (self, &failure);
   }
 
   g_mutex_lock (&supervisor->lock);
-  supervisor->failure = failure;
+  supervisor->failure = failure ? g_error_copy (failure) : NULL;
   supervisor->hung = FALSE;
   g_cond_broadcast (&supervisor->changed);
   g_mutex_unlock (&supervisor->lock);
@@ -178,7 +202,7 @@ recover (CxKernel *self)
   g_mutex_unlock (&self->osd_lock);
   g_mutex_unlock (&self->decoder_lock);
   g_mutex_unlock (&self->capture_lock);
-  g_clear_pointer (&herald, g_thread_join);
+  cx_herald_await (self->herald);
   cx_kernel_capture_proceed (self, failure);
 }
 
@@ -197,13 +221,14 @@ run (gpointer data)
       ;
     const gboolean closing = supervisor->closing;
     const gboolean hung = supervisor->hung;
+    const gboolean failed = supervisor->failure != NULL;
     g_mutex_unlock (&supervisor->lock);
 
     if (closing)
       return NULL;
     if (hung)
       recover (self);
-    else if (!supervisor->failure && is_output_hung (self))
+    else if (!failed && is_output_hung (self))
       cx_supervisor_report_hang (self);
   }
 }

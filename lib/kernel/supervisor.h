@@ -24,9 +24,11 @@ void cx_supervisor_start (CxKernel *self);
 void cx_supervisor_free (CxKernel *self);
 
 /* While a stream runs: fails with CX2341X_ERROR_FIRMWARE if the firmware hangs, or with
- * CX2341X_ERROR_GONE. It does not disturb the stream. */
+ * CX2341X_ERROR_GONE. It does not disturb the stream. Only ivtv can tell of a hang. */
 gboolean cx_supervisor_ping (CxKernel *self, GError **error);
 /* Returns at once, so any lock may be held. */
 void cx_supervisor_report_hang (CxKernel *self);
+/* A unit has started afresh, with its lock held, so the card is not beyond help after all. */
+void cx_supervisor_forgive (CxKernel *self);
 /* Waits out a reload, and fails if the card is beyond help. Hold no lock. */
 gboolean cx_supervisor_await (CxKernel *self, GError **error);

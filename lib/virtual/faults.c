@@ -145,7 +145,9 @@ vc_fault_take (VcCard *card, VcFault kind)
 guint32
 vc_fault_spoil (VcCard *card, VcFault kind, guint32 value)
 {
-  static const guint32 nonsense[] = { 0xFFFFFFFC, CX_MEMORY_SIZE - 16, 0x7FFFFFFC };
+  static const guint32 among_pictures = 0x200000;
+  const guint32 nonsense[] = { 0xFFFFFFFC, CX_MEMORY_SIZE - 16,
+    kind == VC_FAULT_BAD_OSD_OFFSET ? among_pictures : 0x7FFFFFFC };
 
   if (!vc_fault_take (card, kind))
     return value;
