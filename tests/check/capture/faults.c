@@ -222,6 +222,24 @@ test_unplug (void)
   g_assert_cmpuint (judge_count_frames ("a.mpg"), >=, 50);
 }
 
+/* A loop that polled the missing card would read millions of times in that second. */
+static gint64
+count_reads_until_closed (gulong microseconds)
+{
+  Take *take = take_new ("cx2341xenc " CARD ",fault=unplug@1,stats=stats " SMALL);
+
+  assert_failed_after_data (take, "card");
+  g_usleep (microseconds);
+  take_free (take);
+  return test_read_stat ("stats", "register-reads");
+}
+
+static void
+test_rest_after_unplug (void)
+{
+  g_assert_cmpint (count_reads_until_closed (G_USEC_PER_SEC), <, 2 * count_reads_until_closed (0));
+}
+
 static void
 test_nonsense (gconstpointer kind)
 {
@@ -337,6 +355,7 @@ main (int argc, char **argv)
   g_test_add_func ("/hang/repeated", test_repeated_hangs);
   g_test_add_func ("/no-signal", test_no_signal);
   g_test_add_func ("/unplug", test_unplug);
+  g_test_add_func ("/rest-after-unplug", test_rest_after_unplug);
   g_test_add_data_func ("/nonsense/offset", "bad-offset", test_nonsense);
   g_test_add_data_func ("/nonsense/size", "bad-size", test_nonsense);
   g_test_add_func ("/nonsense/before-unplug", test_loss_before_unplug);

@@ -194,20 +194,20 @@ test_latency (void)
   g_assert_cmpint (gst_element_set_state (take->pipeline->pipeline, GST_STATE_PAUSED), ==,
       GST_STATE_CHANGE_NO_PREROLL);
   const GstClockTime stated = query_latency (take, &most);
-  g_assert_cmpuint (stated, >=, SECONDS (3 / 25.0));
+  g_assert_cmpuint (stated, >=, SECONDS (0.3));
   g_assert_cmpuint (stated, <=, SECONDS (0.4));
   g_assert_cmpuint (most, >, SECONDS (10));
 
   gst_pad_add_probe (
       take->source->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, note_least_delay, &least_delay, NULL);
   take_pull_for (take, 2);
+  g_assert_cmpint (least_delay, <=, query_latency (take, NULL));
   g_object_set (take->source, "bframes", 14, NULL);
   take_pull_for (take, 1);
   take_finish (take, NULL);
   g_test_message ("stated %d ms, least %d ms", (gint) (stated / GST_MSECOND),
       (gint) (least_delay / (gint64) GST_MSECOND));
   g_assert_cmpint (least_delay, >, 0);
-  g_assert_cmpint (least_delay, <=, query_latency (take, NULL));
   g_assert_cmpuint (query_latency (take, NULL), >=, SECONDS (15 / 25.0));
   g_assert_cmpuint (take_count_messages (take, GST_MESSAGE_LATENCY), >, 0);
 }
@@ -303,6 +303,10 @@ test_reuse (void)
   }
   take_pull_for (take, 0.5);
   take_finish (take, "a.mpg");
+
+  g_autofree gchar *name = NULL;
+  g_object_get (take->source, "device-name", &name, NULL);
+  test_assert_contains (name, "PVR-350");
   g_assert_cmpuint (GST_BUFFER_OFFSET (take_get (take, 0)), ==, 0);
   g_assert_cmpuint (assert_ends_well ("a.mpg", 15), ==, take_get_stat (take, "frames"));
   take_assert_no_warning (take);

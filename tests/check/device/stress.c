@@ -24,13 +24,11 @@ typedef struct {
 static const Job jobs[] = {
   { "cx2341xenc name=x ! video/mpegts ! fakesink", FALSE,
       WRITES ("bitrate=3000", "bitrate=5000", "gop-size=6", "gop-size=12", "aspect=16:9",
-          "brightness=100", "mute=true", "mute=false", "video-mute=true", "video-mute=false") },
+          "brightness=100", "mute=true", "mute=false", "video-mute=true", "video-mute=false",
+          "input=svideo1", "input=tuner", "frequency=175250000", "frequency=471250000") },
   { "cx2341xvideosrc name=x ! fakesink", FALSE, WRITES ("contrast=50", "hue=10") },
   { "cx2341xaudiosrc name=x ! fakesink", FALSE, WRITES ("volume=0.5", "volume=1") },
   { "cx2341xvbisrc name=x ! fakesink", FALSE, WRITES ("saturation=60") },
-  { "filesrc location=clip.mpg ! cx2341xdec name=x", TRUE,
-      WRITES ("audio-mode=left", "audio-mode=stereo", "xpos=40", "xpos=0", "width=360", "width=0",
-          "stop-picture=last", "stop-picture=black") },
   { "videotestsrc pattern=ball ! video/x-raw,format=BGRA,width=96,height=64 ! "
     "cx2341xosdoverlay name=x",
       TRUE,
@@ -41,6 +39,16 @@ static const Job jobs[] = {
       TRUE, WRITES ("ypos=100", "ypos=0", "zorder=5", "flicker-filter=true", "local-alpha=false") },
   { "cx2341xmonitor name=x ! fakesink", FALSE, WRITES ("blocksize=4096") },
 };
+
+#define DECODER_WRITES \
+  WRITES ("audio-mode=left", "audio-mode=stereo", "xpos=40", "xpos=0", "width=360", "width=0", \
+      "stop-picture=last", "stop-picture=black")
+
+/* A run has one of these too. */
+static const Job mpeg_job = { "filesrc location=clip.mpg ! cx2341xdec name=x", TRUE,
+  DECODER_WRITES };
+static const Job raw_job = { "videotestsrc ! video/x-raw,width=352,height=240 ! cx2341xdec name=x",
+  TRUE, DECODER_WRITES };
 
 typedef struct {
   const Job *job;
@@ -65,6 +73,18 @@ get_rounds (void)
   return get_number ("CX2341X_TEST_ROUNDS", 25);
 }
 
+static void
+seek (const Player *player, GRand *rand)
+{
+  static const gdouble rates[] = { 1, 2, 0.5, 8, -1 };
+  const gint choices = player->job == &mpeg_job ? G_N_ELEMENTS (rates) : 2;
+  const gdouble rate = rates[g_rand_int_range (rand, 0, choices)];
+  const gint64 time = g_rand_int_range (rand, 0, 3000) * GST_MSECOND;
+
+  gst_element_seek (player->pipeline->pipeline, rate, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+      GST_SEEK_TYPE_SET, rate > 0 ? time : 0, GST_SEEK_TYPE_SET, rate > 0 ? -1 : time);
+}
+
 static gpointer
 change_states (gpointer user_data)
 {
@@ -85,9 +105,10 @@ change_states (gpointer user_data)
       gst_element_get_state (pipeline, NULL, NULL, GST_SECOND);
     g_usleep (g_rand_int_range (rand, 0, 300000));
     if (player->job->seekable && state >= GST_STATE_PAUSED && g_rand_boolean (rand)) {
-      gst_element_seek (pipeline, g_rand_boolean (rand) ? 1.0 : 2.0, GST_FORMAT_TIME,
-          GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, g_rand_int_range (rand, 0, 3000) * GST_MSECOND,
-          GST_SEEK_TYPE_NONE, -1);
+      seek (player, rand);
+      if (state == GST_STATE_PAUSED && player->job == &mpeg_job)
+        gst_element_send_event (
+            pipeline, gst_event_new_step (GST_FORMAT_BUFFERS, 2, 1, TRUE, FALSE));
     } else if (!player->job->seekable && state >= GST_STATE_PAUSED && g_rand_int (rand) % 3 == 0) {
       GstElement *source = test_pipeline_get (player->pipeline, "x");
 
@@ -126,32 +147,33 @@ write_properties (gpointer user_data)
 }
 
 static void
-test_stress (void)
+test_stress (gconstpointer decoder_job)
 {
   const guint32 seed = get_number ("CX2341X_TEST_SEED", 1);
   Cx2341xDevice *device = cx2341x_device_open (DEVICE, 0, NULL);
   CxBackend *backend = cx_device_get_backend (device, NULL);
-  Player players[G_N_ELEMENTS (jobs)];
+  Player players[G_N_ELEMENTS (jobs) + 1];
 
   g_assert_nonnull (backend);
   test_make_clip (352, 240, "30000/1001", 120, "-c:v mpeg2video -bf 2 -c:a mp2 -f vob clip.mpg");
-  for (gsize i = 0; i < G_N_ELEMENTS (jobs); i++) {
+  for (gsize i = 0; i < G_N_ELEMENTS (players); i++) {
+    const Job *job = i < G_N_ELEMENTS (jobs) ? &jobs[i] : decoder_job;
     Player *player = &players[i];
 
-    *player = (Player){ .job = &jobs[i],
-      .pipeline = test_pipeline_new ("%s", jobs[i].description),
+    *player = (Player){ .job = job,
+      .pipeline = test_pipeline_new ("%s", job->description),
       .backend = backend,
       .seed = seed * 100 + i };
     player->threads[0] = g_thread_new ("states", change_states, player);
     player->threads[1] = g_thread_new ("properties", write_properties, player);
   }
-  for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
+  for (Player *player = players; player < players + G_N_ELEMENTS (players); player++) {
     g_thread_join (player->threads[0]);
     g_thread_join (player->threads[1]);
     test_pipeline_poll (player->pipeline);
-    if (g_str_has_prefix (player->job->description, "filesrc")) {
-      g_assert_true (gst_element_seek_simple (
-          player->pipeline->pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 3 * GST_SECOND));
+    if (player->job == &mpeg_job) {
+      g_assert_true (gst_element_seek (player->pipeline->pipeline, 1, GST_FORMAT_TIME,
+          GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 3 * GST_SECOND, GST_SEEK_TYPE_SET, -1));
       test_pipeline_wait (player->pipeline, GST_MESSAGE_EOS);
     }
     test_pipeline_set_state (player->pipeline, GST_STATE_NULL);
@@ -159,14 +181,15 @@ test_stress (void)
     g_test_message ("longest state change, %" G_GINT64_FORMAT " ms of card time: %s",
         player->longest_change / GST_MSECOND, player->job->description);
   }
-  for (Player *player = players; player < players + G_N_ELEMENTS (jobs); player++) {
+  for (Player *player = players; player < players + G_N_ELEMENTS (players); player++) {
     g_assert_cmpuint (player->pipeline->errors->len, ==, 0);
     g_assert_cmpint (player->longest_change, <, STATE_CHANGE_LIMIT);
     test_pipeline_free (player->pipeline);
   }
   cx2341x_device_unref (device);
   g_assert_cmpint (test_read_stat ("stats", "violations"), ==, 0);
-  g_assert_cmpint (test_read_stat ("stats", "frames-shown"), >, 0);
+  g_assert_cmpint (
+      test_read_stat ("stats", decoder_job == &mpeg_job ? "frames-shown" : "yuv-flips"), >, 0);
   g_assert_cmpint (test_read_stat ("stats", "osd-bytes"), >, 0);
 }
 
@@ -281,7 +304,8 @@ main (int argc, char **argv)
 {
   g_setenv ("CX2341X_DEVICE", DEVICE, TRUE);
   test_gst_init (&argc, &argv);
-  g_test_add_func ("/stress/all-elements", test_stress);
+  g_test_add_data_func ("/stress/all-elements", &mpeg_job, test_stress);
+  g_test_add_data_func ("/stress/with-raw-video", &raw_job, test_stress);
   g_test_add_func ("/stress/endless-restart", test_endless_restart);
   return test_gst_run ();
 }

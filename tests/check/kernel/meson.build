@@ -2,6 +2,6 @@
 stand_in = {'dependencies': declare_dependency(
   link_whole: static_library('stand-in', 'driver.c', 'driver-controls.c', 'machine.c',
     'recording.c', 'syscalls.c', dependencies: support_dep),
-  dependencies: [cx2341x_dep, dependency('dl')])}
+  dependencies: [cx2341x_dep, sanitizer_dep, dependency('dl')])}
 
 programs = {'ctl': stand_in, 'discovery': stand_in, 'drivers': stand_in, 'pitfalls': stand_in}

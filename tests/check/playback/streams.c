@@ -585,10 +585,16 @@ add_tables (void)
     { "video is H.264", 352, 288, "25", "-c:v libx264 -an -f h264" },
     { "no video", 16, 16, "25", "-f null - -map 2 -c:a mp2 -f vob" },
     { "Matroska", 352, 288, "25", MPEG2 " -c:a mp2 -f matroska" },
+    { "MP4", 352, 288, "25", MPEG2 " -c:a mp2 -f mp4" },
+    { "AVI", 352, 288, "25", MPEG2 " -c:a mp2 -f avi" },
+    { "MPEG-4", 352, 288, "25", "-c:v mpeg4 -c:a mp2 -f mpegts" },
+    { "H.265", 352, 288, "25", "-c:v libx265 -x265-params log-level=none -c:a mp2 -f mpegts" },
   };
   static const gchar *const sounds[][2] = { { "AC-3", "-c:a ac3 -f vob" },
     { "is AC-3", "-c:a ac3 -f mpegts" }, { "LPCM", "-c:a pcm_s16be -f vob" },
-    { "AAC", "-c:a aac -f mpegts" }, { "MP3", "-c:a libmp3lame -f vob" } };
+    { "AAC", "-c:a aac -f mpegts" }, { "MP3", "-c:a libmp3lame -f vob" },
+    { "E-AC-3", "-c:a eac3 -f mpegts" }, { "DTS", "-c:a dca -strict experimental -f vob" },
+    { "below 32 kHz", "-c:a mp2 -ar 24000 -b:a 64k -f vob" } };
 
   for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
     add ("format", formats[i].name, &formats[i], test_format);

@@ -177,6 +177,7 @@ test_table_is_needed (void)
   g_autofree gchar *unused = allowances_list_unused (allowances);
 
   g_assert_cmpstr (unused, ==, "");
+  g_assert_cmpstr (rules_find_unused (), ==, NULL);
 }
 
 int

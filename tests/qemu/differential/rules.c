@@ -47,6 +47,8 @@ static const Rule rules[] = {
   { "playback after its block size", "command 1 0$", 0, "command 8 ", NULL },
 };
 
+static gboolean ever_applied[G_N_ELEMENTS (rules)];
+
 /* The registers and uploads of the cold start, which must come in one order. */
 #define BOOT_EVENT "^(register (2800|2d00|a064|905[048]|[78]f[8c]) |upload |firmware )"
 
@@ -119,8 +121,19 @@ rules_check (const Record *theirs, const Record *ours, GString *problems)
   for (gsize i = 0; i < G_N_ELEMENTS (rules); i++) {
     const gboolean for_linux = check_rule (&rules[i], theirs, TRUE, problems);
 
+    ever_applied[i] |= for_linux;
     if (check_rule (&rules[i], ours, FALSE, problems) != for_linux)
       g_string_append_printf (
           problems, "the rule \"%s\" concerns one driver only\n", rules[i].name);
   }
+}
+
+const gchar *
+rules_find_unused (void)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (rules); i++) {
+    if (!ever_applied[i])
+      return rules[i].name;
+  }
+  return NULL;
 }

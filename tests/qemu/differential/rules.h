@@ -7,3 +7,5 @@
 /* Appends a line for each rule that a driver has broken, and for each that came into play for one
  * driver only. Linux is held to the orders too, which shows that they are stated rightly. */
 void rules_check (const Record *theirs, const Record *ours, GString *problems);
+/* The name of one that has come into play in no check so far, or NULL. */
+const gchar *rules_find_unused (void);

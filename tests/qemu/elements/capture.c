@@ -97,6 +97,37 @@ test_picture_and_sound (void)
   g_assert_cmpfloat (judge_tone ("b.mpg", TONE), >, 0.03);
 }
 
+/* The built-in signal has a tone for each station, at 1/32 of full scale. */
+static void
+test_tuner (void)
+{
+  way_use_card ("");
+  way_perform ("cx2341xenc name=card norm=ntsc channel=7 channel-list=us-bcast volume=0.5 "
+               "max-duration=2000000000 ! filesink location=a.mpg",
+      "play end");
+  way_perform ("cx2341xenc name=card input=composite1 audio-input=2 volume=1 " ONE_SECOND
+               "! filesink location=b.mpg",
+      "play end");
+  test_run ("ffmpeg -nostdin -y -v error -ss 1.4 -i a.mpg -f s16le settled.sw");
+  g_assert_cmpfloat_with_epsilon (judge_tone ("settled.sw", 3500), 1.0 / 64, 1.0 / 256);
+  g_assert_cmpfloat (judge_tone ("b.mpg", 2500), >, 1.0 / 64);
+}
+
+static void
+test_signal_timeout (void)
+{
+  clips_use_signal ();
+  way_add_options ("fault=no-signal@2:600");
+
+  g_autofree gchar *out = way_perform_warned (1,
+      "cx2341xenc name=card " PAL "signal-timeout=2000000000 ! filesink location=a.mpg",
+      "play end");
+
+  way_remove_card ();
+  test_assert_contains (out, "signal was lost");
+  test_assert_decodes_cleanly ("a.mpg");
+}
+
 static void
 test_raw (void)
 {
@@ -218,4 +249,6 @@ add_capture_cases (void)
   way_add ("/capture/raw-lines", test_raw_lines);
   way_add ("/capture/radio", test_radio);
   way_add ("/capture/selftest", test_selftest);
+  way_add ("/capture/signal-timeout", test_signal_timeout);
+  way_add ("/capture/tuner", test_tuner);
 }

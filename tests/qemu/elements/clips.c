@@ -2,11 +2,17 @@
 #include "clips.h"
 
 void
-clips_use_signal (void)
+clips_make_signal (void)
 {
   if (!g_file_test ("signal.mkv", G_FILE_TEST_EXISTS))
     test_make_clip (
         360, 288, "25", SIGNAL_FRAMES, "-c:v mpeg2video -q:v 2 -c:a pcm_s16le signal.mkv");
+}
+
+void
+clips_use_signal (void)
+{
+  clips_make_signal ();
   way_use_card ("input=signal.mkv");
 }
 

@@ -8,7 +8,9 @@
 #define FILM_FRAMES 72
 #define FILM_GOP 12
 
-/* A card whose input is "signal.mkv", at 25 frames a second and looping. */
+/* "signal.mkv", at 25 frames a second. */
+void clips_make_signal (void);
+/* A card that has it as its input, looping. */
 void clips_use_signal (void);
 /* "film.mpg", a PAL program stream that ends in the middle of a block of the decoder. */
 void clips_make_film (void);

@@ -2,7 +2,7 @@
 #include "clips.h"
 
 #define RECORD "cx2341xenc name=card norm=pal input=svideo1 "
-#define TRANSFER_FAULTS "fault=dma-error@0.3+dma-offset@0.6+lost-irq@0.9+dma-error-irq@1.2"
+#define TRANSFER_FAULTS "fault=dma-error@0.3+dma-offset@0.3+lost-irq@0.3+dma-error-irq@1.2"
 #define MAGENTA "videotestsrc pattern=solid-color foreground-color=0xffff00ff "
 #define TO_REGION "! video/x-raw,format=BGRA,width=100,height=80 ! cx2341xosdoverlay sync=false "
 
@@ -134,6 +134,22 @@ test_playback_hang (void)
   test_assert_contains (shown, end);
 }
 
+/* The tone must be there at the end too. */
+static void
+test_radio_hang (void)
+{
+  way_use_card ("");
+  allow_dead_firmware ();
+  way_add_options ("fault=firmware-hang@0.5");
+  g_free (way_perform_warned (1,
+      "cx2341xaudiosrc name=card radio=true frequency=100000000 "
+      "max-duration=2500000000 ! filesink location=a.sw",
+      "play end"));
+  way_remove_card ();
+  test_run ("tail -c 96000 a.sw >end.sw");
+  g_assert_cmpfloat (judge_tone ("end.sw", 7500), >, 1.0 / 64);
+}
+
 /* Records beside `output` across a hang, then does `ending`. Each element warns once. */
 static void
 hang_while_recording (const gchar *output, const gchar *ending)
@@ -230,6 +246,17 @@ allow_lost_card (void)
   way_allow ("ivtv|saa71|msp34|tuner|tda9887|device inaccessible");
 }
 
+static void
+assert_card_lost (const gchar *pipeline, const gchar *actions)
+{
+  g_auto (TestRun) run = way_try (PERFORM " '%s' %s", pipeline, actions);
+
+  g_test_message ("%s", run.out);
+  g_assert_cmpint (run.status, ==, 1);
+  g_assert_true (g_regex_match_simple ("^error: .*(gone|vanished).*\n$", run.out, 0, 0));
+  way_power_off ();
+}
+
 /* In a guest the card goes between two uploads, since ivtvfb never returns from one under way. */
 static void
 test_overlay_card_lost (void)
@@ -241,13 +268,18 @@ test_overlay_card_lost (void)
   g_autofree gchar *unplug = plan_fault ("unplug");
   g_autofree gchar *actions = g_strdup_printf (
       "use:overlay play await:rendered:5 %s use:card set:pattern:snow end", unplug);
-  g_auto (TestRun) run =
-      way_try (PERFORM " '" MAGENTA "name=card " TO_REGION "name=overlay' %s", actions);
 
-  g_test_message ("%s", run.out);
-  g_assert_cmpint (run.status, ==, 1);
-  g_assert_true (g_regex_match_simple ("^error: .*(gone|vanished).*\n$", run.out, 0, 0));
-  way_power_off ();
+  assert_card_lost (MAGENTA "name=card " TO_REGION "name=overlay", actions);
+}
+
+static void
+test_playback_card_lost (void)
+{
+  clips_make_film ();
+  way_use_card ("");
+  allow_lost_card ();
+  way_add_options ("fault=unplug@1");
+  assert_card_lost ("filesrc location=film.mpg ! cx2341xdec name=card", "play end");
 }
 
 static void
@@ -280,10 +312,12 @@ add_fault_cases (void)
   way_add ("/faults/overlay-transfers", test_overlay_transfers);
   way_add ("/faults/capture-hang", test_capture_hang);
   way_add ("/faults/playback-hang", test_playback_hang);
+  way_add ("/faults/radio-hang", test_radio_hang);
   way_add ("/faults/hang-during-both", test_hang_during_both);
   way_add ("/faults/hang-during-raw-video", test_hang_during_raw_video);
   way_add ("/faults/hang-during-passthrough", test_hang_during_passthrough);
   way_add ("/faults/overlay-hang", test_overlay_hang);
+  way_add ("/faults/playback-card-lost", test_playback_card_lost);
   way_add ("/faults/overlay-card-lost", test_overlay_card_lost);
   way_add ("/faults/signal-then-card-lost", test_signal_then_card_lost);
 }

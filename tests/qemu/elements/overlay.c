@@ -15,17 +15,13 @@ test_over_video (void)
   way_use_card ("speed=max");
   way_load_framebuffer ();
   way_add_options ("output=tv.mkv");
-  way_perform (
-      "filesrc location=blue.mpg ! cx2341xdec name=card " REGION (
-          "0xffff0000") "xpos=40 ypos=480 global-alpha=204 chroma-key-enabled=true "
-                        "chroma-key=0xffff00 " REGION ("0x8000ff00") "xpos=100 ypos=440 "
-                                                                     "zorder=1 " REGION ("0xffffff0"
-                                                                                         "0") "xpos"
-                                                                                              "=670"
-                                                                                              " ypo"
-                                                                                              "s=-"
-                                                                                              "30",
-      "play end");
+
+  g_autofree gchar *pipeline = g_strjoin (" ", "filesrc location=blue.mpg ! cx2341xdec name=card",
+      REGION ("0xffff0000"), "xpos=40 ypos=480 global-alpha=204 chroma-key-enabled=true",
+      "chroma-key=0xffff00", REGION ("0x8000ff00"), "xpos=100 ypos=440 zorder=1",
+      REGION ("0xffffff00"), "xpos=670 ypos=-30", NULL);
+
+  way_perform (pipeline, "play end");
   way_remove_card ();
 
   g_autoptr (GBytes) tv = test_decode_video ("tv.mkv", "trim=start_frame=20:end_frame=21", "rgb24");

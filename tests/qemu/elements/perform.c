@@ -137,6 +137,8 @@ act (const gchar *action)
 
   if (g_str_equal (verb, "play") || g_str_equal (verb, "pause")) {
     change_state (g_str_equal (verb, "play") ? GST_STATE_PLAYING : GST_STATE_PAUSED);
+  } else if (g_str_equal (verb, "ready")) {
+    change_state (GST_STATE_READY);
   } else if (g_str_equal (verb, "set")) {
     gst_util_set_object_arg (G_OBJECT (card), words[1], words[2]);
   } else if (g_str_equal (verb, "await")) {

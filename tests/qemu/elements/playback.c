@@ -122,6 +122,36 @@ test_trick_play (void)
 }
 
 static void
+test_fast_play (void)
+{
+  watch_tv ("", FALSE);
+  way_perform (FILM "show-preroll-frame=false",
+      "pause seek:1.5:0:2880 play end pause seek:4:0:2880 play end");
+
+  g_autofree gchar *shown = read_tv (NULL);
+  g_auto (GStrv) numbers = g_strsplit (shown, " ", -1);
+  gchar **next = numbers;
+  const guint faster = take_run (&next, 0, FILM_FRAMES - 1);
+
+  g_assert_cmpuint (faster, >, FILM_FRAMES / 2);
+  g_assert_cmpuint (faster, <, FILM_FRAMES * 5 / 6);
+  g_assert_cmpuint (take_run (&next, 0, FILM_FRAMES - 1), <=, FILM_FRAMES / FILM_GOP + 1);
+}
+
+static void
+test_second_language (void)
+{
+  test_run ("ffmpeg -nostdin -y -v error -f lavfi -i color=gray:352x288:25 -f lavfi -i "
+            "'aevalsrc=sin(500*2*PI*t)/3|sin(3000*2*PI*t)/3:s=48000' -t 1 -c:v mpeg2video "
+            "-c:a libtwolame -mode dual_channel -f vob dual.mpg");
+  watch_tv ("speed=max", FALSE);
+  way_perform (
+      "filesrc location=dual.mpg ! cx2341xdec name=card dual-audio-mode=right", "play end");
+  way_remove_card ();
+  g_assert_cmpfloat (judge_tone ("tv.mkv", 3000), >, 10 * judge_tone ("tv.mkv", 500));
+}
+
+static void
 test_raw_video (void)
 {
   test_make_clip (360, 288, "25", 12, "-an -f rawvideo -pix_fmt nv12 clip.nv12");
@@ -180,6 +210,8 @@ add_playback_cases (void)
   way_add ("/playback/whole-file", test_whole_file);
   way_add ("/playback/paused-ts-in-window", test_paused_ts_in_window);
   way_add ("/playback/trick-play", test_trick_play);
+  way_add ("/playback/fast-play", test_fast_play);
+  way_add ("/playback/second-language", test_second_language);
   way_add ("/playback/raw-video", test_raw_video);
   way_add ("/playback/captions-and-wss", test_captions_and_wss);
   way_add ("/playback/passthrough", test_passthrough);
