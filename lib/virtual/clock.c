@@ -48,7 +48,8 @@ typedef struct VcClock {
   gint64 left_to_host; /* wall time until which it does not run brief timers */
   gboolean plan_changed;
   GCond conds[WAKE_KINDS];
-  guint wakes; /* a bit for each cond to signal once the lock is free */
+  guint sleepers[WAKE_KINDS]; /* hosts only */
+  guint wakes;                /* a bit for each cond to signal once the lock is free */
   VcTimer interrupt_timeout;
 } VcClock;
 
@@ -175,6 +176,11 @@ take_wakes (VcCard *card)
   VcClock *clock = card->clock;
   guint wakes = clock->wakes;
 
+  /* GLib makes a system call even for a cond that nobody waits on. */
+  for (Wake wake = WAKE_HOSTS; wake < WAKE_KINDS; wake++) {
+    if (clock->sleepers[wake] == 0)
+      wakes &= ~(1U << wake);
+  }
   if (clock->plan_changed && clock->thread_alarm != 0) {
     vc_clock_update (card);
     if (find_alarm (card) < clock->thread_alarm - 100 * CX_USEC) {
@@ -217,7 +223,9 @@ static void
 wait_for (VcCard *card, Wake wake)
 {
   send_wakes (card->clock, take_wakes (card));
+  card->clock->sleepers[wake]++;
   g_cond_wait (&card->clock->conds[wake], &card->lock);
+  card->clock->sleepers[wake]--;
 }
 
 static void
