@@ -9,6 +9,7 @@
 #define KEYS \
   "space pause   j l back, on 10 s   + - faster, slower   r reverse   n normal   . step   q quit"
 #define JUMP (10 * (gint64) GST_SECOND)
+#define SETTLING_TIME (10 * GST_SECOND)
 #define SLOWEST (1 / 16.0)
 #define FASTEST 64
 
@@ -133,6 +134,9 @@ on_message (G_GNUC_UNUSED GstBus *bus, GstMessage *message, gpointer data)
   switch (GST_MESSAGE_TYPE (message)) {
     case GST_MESSAGE_ASYNC_DONE:
     case GST_MESSAGE_STEP_DONE:
+      /* The pipeline may be about to go on to PLAYING, and a pause at that moment would never end.
+       */
+      gst_element_get_state (self->pipeline, NULL, NULL, SETTLING_TIME);
       print_status (self);
       if (self->key_watch == 0)
         self->key_watch = g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_key, self);
