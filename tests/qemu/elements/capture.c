@@ -117,11 +117,14 @@ static void
 test_signal_timeout (void)
 {
   clips_use_signal ();
-  way_add_options ("fault=no-signal@2:600");
+  /* A guest's card has been counting seconds in other cases. */
+  if (!way_get_guest ())
+    way_add_options ("fault=no-signal@2:600");
 
   g_autofree gchar *out = way_perform_warned (1,
       "cx2341xenc name=card " PAL "signal-timeout=2000000000 ! filesink location=a.mpg",
-      "play end");
+      way_get_guest () ? "play await:frames:25 'run:card set fault=no-signal@0:600' end"
+                       : "play end");
 
   way_remove_card ();
   test_assert_contains (out, "signal was lost");
