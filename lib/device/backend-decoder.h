@@ -18,9 +18,10 @@ typedef enum {
 } CxDecoderSource;
 
 typedef struct {
-  guint32 frames;    /* decoded since start() */
-  gint64 pts;        /* of the picture on screen: 33 bits at 90 kHz; 0 before the first */
-  gsize host_queued; /* bytes written but not yet on the card; 0 where the driver does not tell */
+  guint32 frames;      /* decoded since start() */
+  gint64 pts;          /* of the picture on screen: 33 bits at 90 kHz; 0 before the first */
+  gsize host_queued;   /* bytes written but not yet on the card; 0 where the driver does not tell */
+  gboolean recovering; /* from a hang that has not been announced yet */
 } CxDecoderStatus;
 
 typedef enum {

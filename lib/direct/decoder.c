@@ -370,6 +370,7 @@ get_status (CxBackend *backend, CxDecoderStatus *status, GError **error)
   }
   *status = decoder->status;
   status->host_queued = queued;
+  status->recovering = self->reloading || !g_queue_is_empty (&self->warnings);
   g_mutex_unlock (&self->lock);
   return cx_direct_check (self, error);
 }

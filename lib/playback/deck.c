@@ -249,6 +249,9 @@ cx_deck_poll (CxDeck *self, GError **error)
   if (!self->backend->ops->decoder.get_status (self->backend, &status, error))
     return FALSE;
   self->host_queued = status.host_queued;
+  /* Fields go by while the other units are restored, and the lost pictures will be sent again. */
+  if (status.recovering || g_atomic_int_get (self->reloaded))
+    self->quiet_for = 0;
 
   const gint64 latest = pass_time (self);
   const gboolean plausible = status.frames > 0 && !g_atomic_int_get (self->reloaded) &&

@@ -122,6 +122,7 @@ test_osd_traffic (void)
   g_test_message ("the move took %s", bytes);
   g_assert_cmpint (g_ascii_strtoll (bytes, NULL, 10), >, 0);
   g_assert_cmpint (g_ascii_strtoll (bytes, NULL, 10), <=, 2 * (108 * 80 * 2));
+  way_remove_card ();
 }
 
 static void
