@@ -10,11 +10,13 @@
 #define PATIENT "cx2341xdec name=dec max-lateness=-1 qos=false"
 #define WHITE "videotestsrc pattern=white ! video/x-raw,"
 
+/* Without sync, a progressive frame may last one field and go unseen, so these are interlaced. */
 static void
 test_formats (gconstpointer format)
 {
   g_autoptr (Show) show = show_new (FAST ",output=tv.y4m",
-      "filesrc location=%s ! y4mdec ! videoconvert ! video/x-raw,format=%s ! " PATIENT
+      "filesrc location=%s ! y4mdec ! videoconvert ! video/x-raw,format=%s ! capssetter "
+      "caps=video/x-raw,interlace-mode=interleaved,field-order=top-field-first ! " PATIENT
       " sync=false",
       pal_clip ("clip.y4m", 20, "-an"), (const gchar *) format);
 
@@ -29,6 +31,7 @@ test_formats (gconstpointer format)
                    "'[0]scale=352:288,format=yuv420p[tv];[tv][1]psnr' -f null - 2>&1 | sed -n "
                    "'s/.*average://p'");
 
+  g_test_message ("PSNR %s", report);
   g_assert_cmpfloat (g_ascii_strtod (report, NULL), >, 27);
 }
 
