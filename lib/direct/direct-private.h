@@ -87,6 +87,7 @@ struct CxDirect {
   GQueue warnings; /* of GError, for the supervisor to announce */
   GError *failure; /* final; once set, it is safe to use without the lock */
   CxField field;
+  guint64 followed_field;  /* the last that the service thread has acted on */
   gboolean output_is_50hz; /* sequences may read this without the lock */
 };
 

@@ -134,8 +134,15 @@ cx_display_follow (CxDirect *self, gboolean vsync, gint64 now)
   g_mutex_lock (&self->lock);
   /* The interrupt clears itself after one line, so it is often gone before it is seen. */
   const gboolean due = vsync || now - self->field.card_time > get_field_duration (self) - CX_MSEC;
-  const gboolean began = due && look (self, now);
+
+  if (due)
+    look (self, now);
+
+  /* A waiter that has run out of patience may have seen it first. */
   const CxField field = self->field;
+  const gboolean began = field.count != self->followed_field;
+
+  self->followed_field = field.count;
   g_mutex_unlock (&self->lock);
 
   if (!began)
