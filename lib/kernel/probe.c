@@ -197,7 +197,7 @@ cx_kernel_probe (CxKernel *self, GError **error)
   list_inputs (self);
   list_audio_inputs (self);
   list_outputs (self);
-  if (g_str_equal (info->driver, "ivtv"))
+  if (cx_kernel_is_ivtv (self))
     read_firmware_versions (self);
   return TRUE;
 }

@@ -85,16 +85,10 @@ plan_fault (const gchar *kind)
 }
 
 static void
-allow_dead_firmware (void)
-{
-  way_allow ("ivtv0: (Encoder|Decoder|Audio) has died");
-}
-
-static void
 test_capture_hang (void)
 {
   clips_use_signal ();
-  allow_dead_firmware ();
+  way_allow_dead_firmware ();
   way_add_options ("fault=firmware-hang@0.7");
 
   g_autofree gchar *out =
@@ -119,7 +113,7 @@ test_playback_hang (void)
 {
   clips_make_film ();
   way_use_card ("speed=max");
-  allow_dead_firmware ();
+  way_allow_dead_firmware ();
   way_add_options ("output=tv.mkv,fault=firmware-hang@0.3");
 
   g_autofree gchar *out =
@@ -139,7 +133,7 @@ static void
 test_radio_hang (void)
 {
   way_use_card ("");
-  allow_dead_firmware ();
+  way_allow_dead_firmware ();
   way_add_options ("fault=firmware-hang@0.5");
   g_free (way_perform_warned (1,
       "cx2341xaudiosrc name=card radio=true frequency=100000000 "
@@ -155,7 +149,7 @@ static void
 hang_while_recording (const gchar *output, const gchar *ending)
 {
   clips_use_signal ();
-  allow_dead_firmware ();
+  way_allow_dead_firmware ();
   way_add_options ("output=tv.mkv");
 
   g_autofree gchar *hang = plan_fault ("firmware-hang");
@@ -213,7 +207,7 @@ test_overlay_hang (void)
 {
   way_use_card ("");
   way_load_framebuffer ();
-  allow_dead_firmware ();
+  way_allow_dead_firmware ();
   way_add_options ("output=tv.mkv");
 
   g_autofree gchar *hang = plan_fault ("firmware-hang");

@@ -164,7 +164,7 @@ test_repeated_hangs (void)
     g_string_append_printf (faults, "+firmware-hang@%u", seconds);
   use_card ();
   test_run ("for i in $(seq 40); do cat film.mpg; done >long.mpg");
-  way_allow ("ivtv0: (Encoder|Decoder|Audio) has died");
+  way_allow_dead_firmware ();
   way_add_options (faults->str);
   way_assert_fails (
       "filesrc location=long.mpg ! cx2341xdec name=card", "play end", "keeps hanging");

@@ -98,6 +98,12 @@ way_allow (const gchar *pattern)
     guest_run (guest, "card allow '%s'", pattern);
 }
 
+void
+way_allow_dead_firmware (void)
+{
+  way_allow ("ivtv0: (Encoder|Decoder|Audio) has died");
+}
+
 TestRun
 way_try (const gchar *format, ...)
 {

@@ -26,6 +26,7 @@ void way_remove_card (void);
 void way_power_off (void);
 /* Kernel warnings that match will not fail the case. */
 void way_allow (const gchar *pattern);
+void way_allow_dead_firmware (void);
 /* NULL in process. */
 Guest *way_get_guest (void);
 
